@@ -30,6 +30,12 @@ def test_a_name_is_typeset_as_written():
     assert sp.latex(check_equal(x, x, name=name)) == f"{name} = x"
 
 
+def test_a_sum_opens_with_a_positive_term():
+    typeset = check_equal(sp.exp(t - k), sp.exp(t - k), name="f")._repr_latex_()
+    assert "f = e^{t - k}" in typeset
+    assert sp.latex(check_equal(-k - t, -k - t, name="f")) == "f = - k - t"
+
+
 def test_one_variable_with_two_noises():
     process = Diffusion(state=x, drift=0, volatility=[a, b])
     assert process.ito(x**2).drift == a**2 + b**2

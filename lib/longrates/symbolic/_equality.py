@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy as sp
 
+from longrates.symbolic._typeset import Equation, Label
+
 # Cheapest first. Each is an identity, so reaching 0 by any of them is a proof.
 _ROUTES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
     lambda gap: gap,
@@ -14,13 +16,6 @@ _ROUTES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
     lambda gap: sp.simplify(sp.expand(gap.rewrite(sp.exp))),
     lambda gap: sp.simplify(sp.logcombine(sp.expand_log(gap, factor=True))),
 )
-
-
-class _Label(sp.Symbol):  # type: ignore[misc]  # SymPy has no type stubs
-    """A name typeset as it was written. A plain symbol has its ``_`` and ``^`` rearranged."""
-
-    def _latex(self, printer: object) -> str:
-        return str(self.name)
 
 
 def exact(name: str, value: Any) -> Any:
@@ -86,4 +81,4 @@ def check_equal(derived: Any, expected: Any, *, name: str | None = None) -> sp.E
             raise AssertionError(
                 f"cannot show that {one} equals {other}: they differ by {sp.simplify(one - other)}"
             )
-    return sp.Eq(left if name is None else _Label(name), right, evaluate=False)
+    return Equation(left if name is None else Label(name), right, evaluate=False)
