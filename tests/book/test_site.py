@@ -31,6 +31,18 @@ INSPECT = """async () => {
     };
 }"""
 
+ON_A_PHONE = """async () => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    all(".toggle-hidden").forEach((node) => node.classList.remove("toggle-hidden"));
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+    return {
+        "too wide": document.documentElement.scrollWidth > innerWidth,
+        scrolls: all("mjx-container[display], .output.stream pre")
+            .filter((node) => node.scrollWidth > node.clientWidth + 2)
+            .map((node) => node.textContent),
+    };
+}"""
+
 
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
@@ -66,7 +78,7 @@ def faults(browser, site, name, spoil=None):
         page.goto(site + name, wait_until="networkidle")
         found |= page.evaluate(INSPECT)
         page.set_viewport_size({"width": 390, "height": 800})
-        found["too wide"] = page.evaluate("document.documentElement.scrollWidth > innerWidth")
+        found |= page.evaluate(ON_A_PHONE)
     return {kind: details for kind, details in found.items() if details}
 
 
@@ -106,6 +118,7 @@ def test_each_slider_moves_a_curve(browser, site, chapter):
         (("</article>", r'<span class="math">\(\frac{1}\)</span></article>'), "mistyped"),
         (("</article>", r'<span class="math">\(\thetaa\)</span></article>'), "mistyped"),
         (("</article>", "<p>a price of $x^2</p></article>"), "markup"),
+        (("</article>", rf'<div class="math">\[{"x + " * 40}x\]</div></article>'), "scrolls"),
         (("mathjax/", "nowhere/"), "unrendered"),
         (("_images/", "nowhere/"), "images"),
         (("</article>", '<img src="SITEfigure.png"></article>'), "foreign"),
