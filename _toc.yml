@@ -35,6 +35,9 @@ parts:
       - file: chapters/practice/extrapolating
       - file: chapters/practice/backtest
       - file: chapters/practice/workbench
+  - caption: Conclusion
+    chapters:
+      - file: chapters/back/conclusion
   - caption: Reference
     chapters:
       - file: chapters/back/replication
