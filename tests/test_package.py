@@ -52,6 +52,10 @@ def test_imports_run_one_way():
             assert package not in ("pyfeng", "QuantLib", "distributed", "dask")
 
 
+def test_the_flat_names_come_from_the_packages():
+    assert not [name for name in imported(LIBRARY / "__init__.py") if "._" in name]
+
+
 def test_importing_stays_light():
     code = "import sys, longrates; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -10,8 +10,7 @@ from longrates import adjusted, datasets, equilibrium, returns
 from longrates.adjusted import Swap
 from longrates.curves import Curve, CurveFit, ExtendedCurve, FlatCurve, SmithWilson, SvenssonCurve
 from longrates.data import EiopaCurve, Yields, read_eiopa, read_life_table, read_yields
-from longrates.equilibrium import Agent, Economy, Factors, Schedule, Sector
-from longrates.equilibrium._calibration import fit_economy
+from longrates.equilibrium import Agent, Economy, Factors, Schedule, Sector, fit_economy
 from longrates.life import (
     LifeTable,
     Lifetime,

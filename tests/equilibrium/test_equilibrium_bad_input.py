@@ -8,6 +8,7 @@ from longrates.equilibrium import Agent, Economy, Factors, Schedule, Sector
 BASE = replace(Economy.from_paper("base"), horizon=10)
 ONE = Sector(share=1, drift=0.02, volatility=0.1)
 TWINS = replace(BASE, sectors=2 * [replace(ONE, share=0.5, correlation=1)])
+STILL = replace(BASE, sectors=[replace(ONE, volatility=1e-9)])
 
 
 def solved(economy=BASE, **settings):
@@ -60,6 +61,7 @@ def solved(economy=BASE, **settings):
         (lambda: solved(replace(BASE, life=None)).annuity(), "has no mortality"),
         (lambda: BASE.market(state=BASE.state(time=[3, 10])), "before the horizon of 10"),
         (lambda: TWINS.market(paths=32).portfolio, "not linearly independent"),
+        (lambda: STILL.market(paths=32).portfolio, "not linearly independent"),
         (lambda: BASE.tail_risk(confidence=99.5), "confidence must be at least 0.5 and below 1"),
         (lambda: BASE.tail_risk(scenarios=1999), "scenarios must be at least 2,000"),
         (lambda: BASE.tail_risk(years=10), "years must end before the horizon"),

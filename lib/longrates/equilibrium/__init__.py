@@ -1,5 +1,6 @@
 """The equilibrium of Saito and Takahashi (2025), and its discount rates to 100 years."""
 
+from longrates.equilibrium._calibration import fit_economy
 from longrates.equilibrium._economy import Economy
 from longrates.equilibrium._market import Market
 from longrates.equilibrium._parts import Agent, Factors, Schedule, Sector
@@ -22,4 +23,5 @@ __all__ = [
     "Solution",
     "State",
     "TailRisk",
+    "fit_economy",
 ]

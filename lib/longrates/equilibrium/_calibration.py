@@ -14,7 +14,8 @@ from longrates.curves import Curve
 from longrates.curves._curve_fit import CurveFit, observed
 from longrates.equilibrium._economy import Economy
 from longrates.equilibrium._parts import Schedule
-from longrates.montecarlo._seeding import Seed, blocks
+from longrates.montecarlo._batches import entropy_of
+from longrates.montecarlo._seeding import Seed
 
 _BP = 1e-4
 _NUDGE = 1e-4  # of an ordinary shift
@@ -98,7 +99,7 @@ def fit_economy(
     end = max(economy.horizon, last) if max_maturity is None else max_maturity
     if _checks.number("max_maturity", end) < last:
         raise ValueError(f"max_maturity must reach the last maturity, {last:g}, got {end:g}")
-    seed = int(next(blocks(1, rng))[1].integers(2**63))
+    seed = entropy_of(rng)
 
     def shifted(point: Sequence[float]) -> Economy:
         trial = economy

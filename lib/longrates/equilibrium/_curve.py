@@ -41,16 +41,16 @@ def zero_rates(spline: PPoly, maturity: FloatArray) -> FloatArray:
 class MeanCurve(Curve):
     """The curve of a spline with one row."""
 
-    spline: PPoly
+    _spline: PPoly
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "max_maturity", float(self.spline.x[-1]))
+        object.__setattr__(self, "max_maturity", float(self._spline.x[-1]))
 
     def __repr__(self) -> str:
         return f"<equilibrium curve to {self.max_maturity:g} years>"
 
     def _zero_rate(self, maturity: FloatArray) -> FloatArray:
-        return zero_rates(self.spline, maturity)[..., 0]
+        return zero_rates(self._spline, maturity)[..., 0]
 
     def _forward_rate(self, maturity: FloatArray) -> FloatArray:
-        return np.asarray(self.spline(maturity, 1)[..., 0])
+        return np.asarray(self._spline(maturity, 1)[..., 0])

@@ -11,6 +11,7 @@ from scipy.special import exprel
 
 from longrates._checks import FloatArray
 from longrates.equilibrium._kernel import GROWTH, HEALTH, LOGS, Dynamics
+from longrates.equilibrium._mortality import extinct
 from longrates.equilibrium._parts import Schedule, drift_at
 from longrates.equilibrium._payoffs import Mortality
 from longrates.montecarlo._memory import require_room
@@ -92,12 +93,15 @@ def mortality(economy: Economy, times: FloatArray) -> Mortality:
     if (life := economy.life) is not None:
         # The hazard may jump inside a step, so a plain rule with many points serves best.
         inside = times[:-1, None] + np.diff(times)[:, None] * np.linspace(0, 1, 65)
-        so_far = life._cumulative_hazard(inside)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            so_far = life._cumulative_hazard(inside)
             within = np.fmin(so_far - so_far[:, :1], _CERTAIN_DEATH)
         hazard = within[:, -1].copy()
         lived = np.exp(-within[:, :-1]) * exprel(-np.diff(within))
         timing = lived.mean(axis=1) / exprel(-hazard)
+        # A negative multiple of a certain death would bring the dead back to life.
+        over = extinct(economy, times[:-1])
+        hazard[over] = timing[over] = 0
     factors = economy.factors
     return Mortality(hazard, timing, factors.growth_mortality, factors.health_mortality)
 

@@ -100,7 +100,8 @@ class Market:
     def _portfolio(self) -> FloatArray:
         state = self.state
         sizes = np.linalg.svd(self._exposure[0], compute_uv=False)
-        if (sizes[..., -1] <= 1e-5 * sizes[..., 0]).any():
+        # An exposure is a quotient of differences, with a rounding error near 1e-10.
+        if (sizes[..., -1] <= np.maximum(1e-5 * sizes[..., 0], 1e-6)).any():
             raise ValueError(
                 "the sectors' returns are not linearly independent, so (51) has no single "
                 "answer: give each sector some noise of its own, or use State.risky_share"

@@ -13,13 +13,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from longrates import _checks
 from longrates._checks import FloatArray
-from longrates.equilibrium import _grid
+from longrates.equilibrium import _grid, _mortality
 from longrates.equilibrium._payoffs import NEGATIVE
 from longrates.equilibrium._simulate import simulate
-from longrates.equilibrium._solution import CONTRACTS, warn_of_negative_mortality
+from longrates.equilibrium._solution import CONTRACTS
 from longrates.equilibrium._solve import Pricing, solve_once
-from longrates.equilibrium._state import State, require_life
+from longrates.equilibrium._state import State
 from longrates.montecarlo import _tail
 from longrates.montecarlo._batches import BATCHES, Scrambles, entropy_of, jackknife, leave_one_out
 from longrates.montecarlo._estimate import Estimate
@@ -108,7 +109,8 @@ def _scramble(
         for which, start, noise in _grid.side_by_side(starts, shared):
             groups = start.shape[1] // len(weight)
             steps = pricing.payoffs(agent, start, noise, np.tile(weight, groups), groups)
-            sums[agent, which, :-1] += steps.sum(axis=0)[_OUTPUTS].T
+            with _checks.unchecked():
+                sums[agent, which, :-1] += steps.sum(axis=0)[_OUTPUTS].T
             sums[agent, which, -1] += steps[-1, NEGATIVE]
     return sums[..., :-1], mass, float((sums[..., -1] / mass[:, None]).max())
 
@@ -139,6 +141,7 @@ class Valuer:
         with running(self._work, jobs, total, self._executor, self._progress) as results:
             for job, (more_sums, more_mass, negative) in enumerate(results):
                 batch, chunk = job % BATCHES, chunks[job // count]
+                _mortality.require_finite(more_sums)
                 sums[batch, :, chunk] += more_sums
                 mass[batch, :, chunk] += more_mass[:, None]
                 self.negative_mortality = max(self.negative_mortality, negative)
@@ -147,7 +150,7 @@ class Valuer:
 
 
 def _check(today: State, years: float, confidence: float, scenarios: int) -> None:
-    require_life(today.economy)
+    _mortality.require_insured(today.economy, float(today.time))
     if not 0.5 <= confidence < 1:
         raise ValueError(f"confidence must be at least 0.5 and below 1, got {confidence!r}")
     if scenarios < (least := math.ceil(round(10 / (1 - confidence), 6))):
@@ -190,6 +193,7 @@ def tail_risk(
     def accurately(pricing: Pricing, state: State, seed: Seed) -> FloatArray:
         solution = solve_once(pricing, state, BATCHES * scrambles.paths, seed, executor, progress)
         values: FloatArray = np.einsum("bakc,a->bc", solution._terms[..., _OUTPUTS], state.weights)
+        _mortality.require_finite(values)
         return values[:, None]
 
     valuer = Valuer(later, scrambles, executor, progress)
@@ -201,15 +205,14 @@ def tail_risk(
     def losses_in(places: Places) -> FloatArray:
         owed = level * valuer(drawn.starts[places], drawn.weights[places])
         losses = drawn.paid[places] + drawn.alive[places, None] * owed - value
-        if not np.isfinite(losses).all():
-            raise OverflowError("a contract's value in some scenario is too large for a float")
+        _mortality.require_finite(losses)
         return np.asarray(losses)
 
     features = np.column_stack([drawn.starts, drawn.weights[:, 1:], drawn.alive])
     places, losses, guesses = _tail.screened(
         features, losses_in, _tail.depth(scenarios, confidence)
     )
-    warn_of_negative_mortality(valuer.negative_mortality)
+    _mortality.warn_if_negative(valuer.negative_mortality)
     risks = {}
     for kind, name in enumerate(CONTRACTS):
         quantile, shortfall = _tail.measures(losses[..., kind], scenarios, confidence)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longrates import _checks
 from longrates._checks import FloatArray, Values
-from longrates.equilibrium import _grid
+from longrates.equilibrium import _grid, _mortality
 from longrates.equilibrium._kernel import (
     DRIFT,
     GROWTH,
@@ -39,6 +40,7 @@ class History(State):
         The integral of the short rate, which is the log of the bank account.
     survival : array
         The chance of being alive, given the path. It is 1 if there is no `life`.
+        `simulate` warns if the mortality rate is negative on any path.
     brownian : array
         The motions that drive the paths, which have no drift under the measure
         that was simulated.
@@ -70,25 +72,29 @@ def simulate(
     kept = np.isin(grid, times)
 
     record: dict[str, Any] = {}
+    negative = np.zeros(paths, dtype=bool)
     for rows, generator in blocks(paths, rng):
-        walk = _walk(start, grid, kept, rows.stop - rows.start, view, generator)
+        walk = _walk(start, grid, kept, view, generator, negative[rows])
         for place, snapshot in enumerate(walk):
             for name, values in snapshot.items():
                 if name not in record:
                     record[name] = np.empty((paths, len(times), *values.shape[:-1]))
                 what = "the simulated " + name.replace("_", " ")
                 record[name][rows, place] = _checks.result(what, values.T, time=times[place])
+    _mortality.warn_if_negative(negative.mean())
     return History(economy=economy, time=np.tile(times, (paths, 1)), **record)
 
 
 def _walk(
     start: State,
     grid: FloatArray,
-    kept: np.typing.NDArray[np.bool_],
-    paths: int,
+    kept: NDArray[np.bool_],
     view: float,
     generator: np.random.Generator,
+    negative: NDArray[np.bool_],
 ) -> Iterator[dict[str, FloatArray]]:
+    """A path for each entry of `negative`, which is set where mortality falls below 0."""
+    paths, over = len(negative), _mortality.extinct(start.economy, grid)
     model, life = _grid.dynamics(start.economy, grid), _grid.mortality(start.economy, grid)
     impatience, views = start._impatience[:, None], start._views[:, None]
     with np.errstate(divide="ignore"):
@@ -121,6 +127,7 @@ def _walk(
             mean, (drift, variance) = (before[:3] + after[:3]) / 2, after[3:] - before[3:]
             integral += mean[0] * model.steps[k - 1] + drift - mean[1] * variance
             deaths += mean[2] * life.hazard[k - 1]
+            negative |= multiple * life.hazard[k - 1] < 0
         before = after
         if kept[k]:
             with np.errstate(over="ignore"):  # the caller names what overflowed
@@ -128,7 +135,7 @@ def _walk(
                     "dividends": np.exp(state[LOGS:]),
                     "state_price_density": np.exp(total - growth),
                     "belief_density": np.exp(beliefs),
-                    "survival": np.exp(-deaths),
+                    "survival": np.where(over[k], 0.0, np.exp(-deaths)),
                 }
             yield snapshot | {
                 "growth": state[GROWTH],

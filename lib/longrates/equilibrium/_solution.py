@@ -13,11 +13,10 @@ from scipy.interpolate import PPoly
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates._warnings import warn
 from longrates.curves import Curve
-from longrates.equilibrium import _curve, _grid
+from longrates.equilibrium import _curve, _grid, _mortality
 from longrates.equilibrium._payoffs import ANNUITY, BOND, DEATH
-from longrates.equilibrium._state import State, require_life
+from longrates.equilibrium._state import State
 from longrates.montecarlo._batches import jackknife
 from longrates.montecarlo._estimate import Estimate
 
@@ -41,17 +40,19 @@ class _Prices(ABC):
         """Instantaneous forward rate, the slope of ``-log(discount)`` at `maturity`."""
         return jackknife(self._read(lambda solution: solution._forward_rate(maturity)))
 
-    def death_benefit(self, term: float | None = None) -> Estimate:
+    def death_benefit(self, term: ArrayLike | None = None) -> Estimate:
         """Value of 1 paid at death, (141), for someone alive at the state's time.
 
-        The cover lasts until the horizon, or else for `term` years.
+        The cover lasts until the horizon, or else for `term` years. A term must end on
+        one of the solution's steps, and may be an array.
         """
         return jackknife(self._read(lambda solution: solution._contract(DEATH, term)))
 
-    def annuity(self, term: float | None = None) -> Estimate:
+    def annuity(self, term: ArrayLike | None = None) -> Estimate:
         """Value of 1 a year paid continuously during life, (142).
 
-        The payments last at most until the horizon, or else for `term` years.
+        The payments last at most until the horizon, or else for `term` years, which is
+        as in `death_benefit`.
         """
         return jackknife(self._read(lambda solution: solution._contract(ANNUITY, term)))
 
@@ -166,33 +167,35 @@ class Solution(_Prices):
     def _forward_rate(self, maturity: ArrayLike) -> FloatArray:
         return np.moveaxis(self._spline(self._years(maturity), 1), -1, 0)
 
-    def _contract(self, output: int, term: float | None) -> FloatArray:
-        require_life(self.state.economy)
-        now = self._times[0]
+    def _contract(self, output: int, term: ArrayLike | None) -> FloatArray:
+        economy, now = self.state.economy, self._times[0]
+        _mortality.require_insured(economy, now)
         if term is None:
-            term = max(self.state.economy.horizon - now, 0.0)
-        years = self._years(_checks.number("term", term), "the contract's term")
-        steps = int(np.abs(self._times - now - years).argmin())
-        if abs((nearest := self._times[steps] - now) - years) > _grid.INSTANT:
+            years = self._years(max(economy.horizon - now, 0.0), "the contract's term")
+        else:
+            years = self._years(term, "term")
+        counts = [self._steps_in(each) for each in years.flat]
+        values = np.empty((len(self._terms), len(counts)))
+        with _checks.unchecked():
+            for place, steps in enumerate(counts):
+                values[:, place] = self._terms[:, :, :steps, output].sum(axis=-1) @ self._weights
+        _mortality.require_finite(values)
+        if longest := max(counts, default=0):
+            _mortality.warn_if_negative(self._negative[longest - 1])
+        return values.reshape(len(values), *years.shape)
+
+    def _steps_in(self, term: float) -> int:
+        ends = self._times - self._times[0]
+        steps = int(np.abs(ends - term).argmin())
+        if abs(ends[steps] - term) > _grid.INSTANT:
             raise ValueError(
-                f"term must end on a step, as {nearest:g} does, got {term:g}: "
+                f"term must end on a step, as {ends[steps]:g} does, got {term:g}: "
                 f"solve with max_maturity={term:g}"
             )
-        if steps:
-            warn_of_negative_mortality(self._negative[steps - 1])
-        return np.asarray(self._terms[:, :, :steps, output].sum(axis=-1) @ self._weights)
+        return steps
 
 
-def warn_of_negative_mortality(share: float) -> None:
-    """Warn if the mortality rate was negative on any path."""
-    if share > 0:
-        warn(
-            f"the mortality rate is negative on {100 * share:.3g}% of the paths, where the "
-            "contracts make no sense: check growth_mortality and health_mortality"
-        )
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Difference(_Prices):
     """One solution's prices less another's, with the error of the difference.
 
@@ -213,6 +216,9 @@ class Difference(_Prices):
 
     _first: Solution
     _second: Solution
+
+    def __repr__(self) -> str:
+        return f"<Difference of {self._first!r} and {self._second!r}>"
 
     def _read(self, quantity: Callable[[Solution], FloatArray]) -> FloatArray:
         return quantity(self._first) - quantity(self._second)

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from longrates import _checks
 from longrates._checks import FloatArray
 from longrates._warnings import warn
 from longrates.equilibrium import _aim, _grid
@@ -103,7 +104,7 @@ def _scramble(
     sums, mass = np.zeros((agents, len(pricing.times) - 1, OUTPUTS)), np.zeros(agents)
     for agent, noise, weight in pricing.draws(scrambles.points, scrambles.generator(index)):
         starts = np.repeat(start, len(weight), axis=1)
-        with np.errstate(over="ignore", invalid="ignore"):  # `solve_once` names what overflowed
+        with _checks.unchecked():
             sums[agent] += pricing.payoffs(agent, starts, noise, weight, 1)[..., 0]
         mass[agent] += weight.sum()
     return sums, mass
@@ -125,11 +126,12 @@ def solve_once(
     work, jobs = partial(_scramble, pricing, start, scrambles), range(scrambles.count)
     with running(work, jobs, len(jobs), executor, progress) as results:
         for index, (more_sums, more_mass) in enumerate(results):
-            with np.errstate(over="ignore", invalid="ignore"):
+            with _checks.unchecked():
                 sums[index % BATCHES] += more_sums
             mass[index % BATCHES] += more_mass
 
-    usable = (np.abs(sums) < 1e300).all(axis=(0, 1, 3)) & (sums[..., BOND] > 0).all(axis=(0, 1))
+    # The contracts are checked when they are asked for, so that mortality cannot spoil a curve.
+    usable = ((sums[..., BOND] > 0) & (sums[..., SQUARE] < 1e300)).all(axis=(0, 1))
     if not usable.all():
         maturity = pricing.times[1:][~usable][0] - pricing.times[0]
         raise OverflowError(
@@ -137,7 +139,8 @@ def solve_once(
             "lower max_maturity, or check that the parameters are decimals"
         )
     # Dividing by the weights, and not by their number, keeps their noise out of the short end.
-    terms = leave_one_out(sums) / leave_one_out(mass)[..., None, None]
+    with _checks.unchecked():
+        terms = leave_one_out(sums) / leave_one_out(mass)[..., None, None]
     return Solution(
         state=state,
         paths=scrambles.paths,

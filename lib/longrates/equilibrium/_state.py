@@ -12,6 +12,7 @@ from scipy.special import exprel
 from longrates import _checks
 from longrates._checks import FloatArray, Values
 from longrates.equilibrium._grid import INSTANT, column, sector_volatilities
+from longrates.equilibrium._mortality import life_of
 from longrates.equilibrium._parts import drift_at
 
 if TYPE_CHECKING:
@@ -136,14 +137,10 @@ class State:
     @property
     def mortality(self) -> Values:
         """The mortality rate, (144). Far enough from the mean, the formula is negative."""
-        require_life(self.economy)
-        assert self.economy.life is not None
-        return self._mortality_multiple * self.economy.life.hazard(self.time)
-
-    @property
-    def _mortality_multiple(self) -> Values:
-        factors = self.economy.factors
-        return 1 + factors.growth_mortality * self.growth + factors.health_mortality * self.health
+        base, factors = life_of(self.economy).hazard(self.time), self.economy.factors
+        return base * (
+            1 + factors.growth_mortality * self.growth + factors.health_mortality * self.health
+        )
 
     @property
     def _impatience(self) -> FloatArray:
@@ -161,7 +158,7 @@ def _widen(values: ArrayLike) -> FloatArray:
 def dates_left(economy: Economy, time: ArrayLike) -> FloatArray:
     """How many dates come after `time`."""
     passed = np.floor((np.asarray(time) + INSTANT) / economy.period)
-    return np.asarray(np.maximum(len(economy.dates) - passed, 0))
+    return np.asarray(np.maximum(round(economy.horizon / economy.period) - passed, 0))
 
 
 def wealth_ratios(economy: Economy, time: ArrayLike) -> FloatArray:
@@ -178,12 +175,6 @@ def require_dates_left(state: State) -> None:
     time, horizon = np.asarray(state.time), state.economy.horizon
     wanted = f"before the horizon of {horizon:g} years, from which on nothing has a value"
     _checks.require("the state's time", time, dates_left(state.economy, time) > 0, wanted)
-
-
-def require_life(economy: Economy) -> None:
-    """Raise unless the economy has a base mortality."""
-    if economy.life is None:
-        raise ValueError("this economy has no mortality: give it a lifetime with life=")
 
 
 def checked_state(economy: Economy, given: dict[str, ArrayLike | None]) -> State:
