@@ -106,6 +106,16 @@ def test_with_no_inflow_zero_absorbs():
     assert model.transition(5, short_rate=0).cdf(0) == 1
 
 
+@pytest.mark.parametrize("theta", [0, 1e-6, 1e-4])
+def test_every_quantile_exists_with_few_degrees_of_freedom(theta):
+    model = lr.CIR(kappa=0.08, theta=theta, sigma=0.05, r0=0.04)
+    law, levels = model.transition(np.c_[[0.5, 1, 2, 5]]), np.geomspace(1e-15, 0.5, 60)
+    quantiles = law.ppf(levels)
+    assert (law.cdf(quantiles * (1 + 1e-9)) >= levels * (1 - 1e-12)).all()
+    below = law.cdf(quantiles * (1 - 1e-9)) <= levels * (1 + 1e-12)
+    assert (below | (quantiles < 1e-300)).all()
+
+
 def test_far_below_the_mean_where_scipy_overflows():
     assert CIR.transition(1e-3).sf(1e-15) == 1
 

@@ -10,6 +10,7 @@ import scipy  # its stats, which is slow to import, loads on first use
 from longrates._checks import FloatArray
 
 _FEWEST = 1e-30
+_SMALLEST = float(np.finfo(float).tiny)
 
 
 def _atom(degrees: FloatArray, offset: FloatArray) -> FloatArray:
@@ -49,4 +50,17 @@ def ppf(q: FloatArray, degrees: FloatArray, offset: FloatArray) -> FloatArray:
     quantile[inner] = scipy.stats.ncx2.ppf(
         q[inner], np.maximum(degrees[inner], _FEWEST), offset[inner]
     )
+    # With few degrees of freedom SciPy's search may give up, in the lower tail most of all.
+    if (lost := inner & ~np.isfinite(quantile)).any():
+        quantile[lost] = _bisect(q[lost], degrees[lost], offset[lost])
     return quantile
+
+
+def _bisect(q: FloatArray, degrees: FloatArray, offset: FloatArray) -> FloatArray:
+    """The quantile, by halving the gap between the logarithms of two bounds."""
+    low, high = np.full_like(q, _SMALLEST), (1 + degrees + offset) / (1 - q)  # by Markov
+    for _ in range(64):
+        middle = np.sqrt(low) * np.sqrt(high)
+        reached = cdf(middle, degrees, offset) >= q
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return high
