@@ -94,3 +94,17 @@ def test_ages_in_the_index_of_a_series_are_not_ignored(make, values):
         make(pd.Series(values, [100, 101, 102]))
     with pytest.raises(ValueError, match="every age in order"):
         make(pd.Series(values, [100, 105, 110]), first_age=100)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: lr.LifeTable(q=[0.01, 0.011], first_age=59),
+        lambda: lr.LifeTable(q=[0.01, 1], first_age=59),
+        lambda: lr.LifeTable.from_survivors([1000, 990], first_age=59),
+    ],
+)
+def test_a_table_that_stops_in_middle_age_draws_one_warning_at_the_callers_line(make):
+    with pytest.warns(UserWarning, match="stops at age 60") as caught:
+        make()
+    assert [warning.filename for warning in caught] == [__file__]

@@ -8,7 +8,6 @@ import numpy as np
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates._warnings import warn
 from longrates.data._cells import read_counts, read_numbers
 from longrates.data._sheet import has_number, label, tidy
 from longrates.data._table import FOOTER, Table, read_table
@@ -94,16 +93,12 @@ def read_life_table(
     _refuse(table, np.isnan(values), f"the value under {table.headings[chosen]} is missing")
     _refuse(table, values < 0, f"the value under {table.headings[chosen]} is negative")
     if holds == "q":
-        life = _from_q(table, values, first_age + start)
-    else:
-        if kind is None:
-            _refuse_years_lived(table, chosen, values[0])
-        _refuse(table, np.diff(values, prepend=np.inf) > 0, "more are alive than a year before")
-        _refuse(table, values[:1] == 0, "nobody is alive at the first age")
-        life = LifeTable.from_survivors(values, first_age=first_age + start)
-    if max([q for q in life.q[-3:] if q < 1], default=1) < 0.1:
-        warn(f"{table.name} stops at age {life.last_age}, and nobody is taken to live much longer")
-    return life
+        return _from_q(table, values, first_age + start)
+    if kind is None:
+        _refuse_years_lived(table, chosen, values[0])
+    _refuse(table, np.diff(values, prepend=np.inf) > 0, "more are alive than a year before")
+    _refuse(table, values[:1] == 0, "nobody is alive at the first age")
+    return LifeTable.from_survivors(values, first_age=first_age + start)
 
 
 def _find_key(labels: list[str]) -> int | None:

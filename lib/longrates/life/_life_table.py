@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks
 from longrates._checks import FloatArray, Values
+from longrates._warnings import warn
 from longrates.life._lifetimes import Lifetime
 
 
@@ -32,6 +33,11 @@ class LifeTable:
     first_age : int
         The age to which the first of `q` belongs.
 
+    Warns
+    -----
+    UserWarning
+        If the table stops at an age when under a tenth die in a year.
+
     Examples
     --------
     >>> table = lr.LifeTable(q=[0.2, 0.5], first_age=100)
@@ -53,6 +59,12 @@ class LifeTable:
         first = _first_age("q", self.q, self.first_age)
         object.__setattr__(self, "q", tuple(q.tolist()))
         object.__setattr__(self, "first_age", first)
+        # A closing q of 1 says nothing of whether the table has reached old age.
+        if max([last for last in self.q[-3:] if last < 1], default=1) < 0.1:
+            warn(
+                f"the life table stops at age {self.last_age}, when few die in a year, and nobody "
+                "is taken to live much longer: extend it, or end each contract by then with term="
+            )
 
     @classmethod
     def from_survivors(cls, survivors: ArrayLike, *, first_age: int = 0) -> Self:
