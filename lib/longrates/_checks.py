@@ -1,9 +1,10 @@
 """Checks on what users pass in and on what they get back."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,17 @@ from longrates._warnings import warn
 FloatArray = NDArray[np.float64]
 Values = float | FloatArray
 Sign = Literal["any", "non-negative", "positive"]
+Answer = TypeVar("Answer")
 
 
-def numbers(name: str, value: object, sign: Sign = "any", *, finite: bool = True) -> FloatArray:
-    """`value` as an array of floats, or a ValueError that names the argument."""
-    array = _floats(name, value)
+def numbers(
+    name: str, value: object, sign: Sign = "any", *, finite: bool = True, events: bool = False
+) -> FloatArray:
+    """`value` as an array of floats, or a ValueError that names the argument.
+
+    With `events`, True and False count as 1 and 0.
+    """
+    array = _floats(name, value, "biuf" if events else "iuf")
     require(name, array, ~np.isnan(array), "a number")
     if finite:
         require(name, array, np.isfinite(array), "finite")
@@ -26,13 +33,13 @@ def numbers(name: str, value: object, sign: Sign = "any", *, finite: bool = True
     return array
 
 
-def _floats(name: str, value: object) -> FloatArray:
+def _floats(name: str, value: object, kinds: str) -> FloatArray:
     if np.ma.is_masked(value):
         raise ValueError(f"{name} must have no masked entries")
     try:
         array = np.asarray(value)
         # NumPy alone would also turn text, dates, booleans and None into floats.
-        if array.dtype.kind in "iuf" or (
+        if array.dtype.kind in kinds or (
             array.dtype.kind == "O" and all(isinstance(x, Real | Decimal) for x in array.flat)
         ):
             return array.astype(np.float64, copy=False)
@@ -61,6 +68,18 @@ def set_number(instance: object, name: str, sign: Sign = "any") -> float:
     value = number(name, getattr(instance, name), sign)
     object.__setattr__(instance, name, value)
     return value
+
+
+def set_correlation(instance: object) -> None:
+    """Check the field `correlation` of a frozen dataclass, and store it as a plain float."""
+    if abs(correlation := set_number(instance, "correlation")) > 1:
+        raise ValueError(f"correlation must be between -1 and 1, got {correlation!r}")
+
+
+def flag(name: str, value: object) -> None:
+    """Raise unless `value` is True or False. Text such as "no" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r:.60}")
 
 
 def count(name: str, value: object) -> int:
@@ -95,6 +114,19 @@ def broadcast(**arrays: FloatArray) -> tuple[FloatArray, ...]:
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+
+
+def on_arrays(name: str, function: Callable[..., Answer], *arguments: object) -> Answer:
+    """Call a user's function, and say so if it was written for one number at a time."""
+    try:
+        return function(*arguments)
+    except (TypeError, ValueError) as problem:
+        if not re.search("truth value of an array|converted to Python scalars", str(problem)):
+            raise
+        raise ValueError(
+            f"{name} is given whole arrays: use np.maximum, np.where and np.exp "
+            "in place of max, if and math.exp"
+        ) from problem
 
 
 def warn_if_percent(name: str, rate: Values) -> None:

@@ -1,11 +1,29 @@
-"""A step function of time and its integral: forward rates and hazards both take this form."""
+"""A step function of time and its integral: forward rates, hazards and drifts take this form."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from longrates._checks import FloatArray
+from longrates import _checks
+from longrates._checks import FloatArray, Sign
+
+
+def set_steps(instance: Any, name: str, sign: Sign = "any") -> FloatArray:
+    """Check a frozen dataclass's `starts` and its levels, the field `name`, and store tuples."""
+    starts = _checks.grid("starts", instance.starts)
+    levels = _checks.numbers(name, getattr(instance, name), sign)
+    if starts[0] != 0:
+        raise ValueError(f"starts must begin at 0, which is today, got {starts[0]:g}")
+    if levels.shape != starts.shape:
+        raise ValueError(
+            f"{name} must be a list with one value for each of the {starts.size} starts, "
+            f"got shape {levels.shape}"
+        )
+    object.__setattr__(instance, "starts", tuple(starts.tolist()))
+    object.__setattr__(instance, name, tuple(levels.tolist()))
+    return levels
 
 
 class StepFunction:

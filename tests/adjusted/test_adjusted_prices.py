@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, special, stats
 
 import longrates as lr
 from longrates.adjusted import Bond, BondOption, RatePayoff, mean_gap, prices, prices_along
@@ -64,6 +64,29 @@ def test_a_jump_is_found_wherever_it_falls(model):
         digital = RatePayoff(function=lambda r, edge=edge: r <= edge, date=5)
         expected = model.discount(5) * law.cdf(edge)
         assert prices(model, digital).market == pytest.approx(expected, abs=1e-11)
+
+
+def test_a_rate_that_zero_absorbs_is_worth_the_forward_rate():
+    model = replace(ATOM, sigma=0.05)
+    for date in np.linspace(0.3, 1.5, 13):
+        price = prices(model, RatePayoff(function=lambda r: r, date=date)).market
+        assert price == pytest.approx(model.discount(date) * model.forward_rate(date), rel=1e-11)
+
+
+def test_a_payoff_that_is_steep_where_the_rate_crowds_against_zero():
+    # The law is a Poisson mixture of gamma laws, whose logarithms and powers have known means.
+    law = NO_FELLER.transition(5, measure=lr.ForwardMeasure(5))
+    half = 2 * NO_FELLER.kappa * NO_FELLER.theta / NO_FELLER.sigma**2
+    scale = NO_FELLER.sigma**2 * NO_FELLER.loading(5) / 2
+    counts = np.arange(60)
+    chances = stats.poisson.pmf(counts, law.mean() / scale - half)
+    for function, mean in [
+        (np.log, np.log(scale) + chances @ special.digamma(half + counts)),
+        (np.cbrt, np.cbrt(scale) * chances @ special.poch(half + counts, 1 / 3)),
+        (lambda r: r > 1e-12, law.sf(1e-12)),
+    ]:
+        price = prices(NO_FELLER, RatePayoff(function=function, date=5)).market
+        assert price == pytest.approx(NO_FELLER.discount(5) * mean, rel=1e-10)
 
 
 @each_model
@@ -180,6 +203,10 @@ def written(function):
         (lambda: prices(VASICEK, written(np.log)), "the value of function must be a number"),
         (lambda: prices(VASICEK, written(lambda r: [1, 2, 3])), "one value for each"),
         (lambda: prices(VASICEK, written(lambda r: np.sin(1e9 * r))), "too rough"),
+        (lambda: prices(VASICEK, written(np.reciprocal)), "not settle near a short rate of 0$"),
+        (lambda: prices(VASICEK, written(lambda r: max(r, 0))), "function is given whole arrays"),
+        (lambda: prices(VASICEK, written(math.exp)), "function is given whole arrays"),
+        (lambda: prices(VASICEK, written(lambda r: int("r"))), "invalid literal"),
         (lambda: prices(CIR, written(lambda r: np.exp(120 * r))), "grows so fast"),
         (lambda: prices_along(VASICEK, BOND, PATHS, start=1), "recorded at time 1"),
         (lambda: prices_along(VASICEK, BOND, PATHS, start=4.5), "before the start"),
@@ -195,6 +222,11 @@ def written(function):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_rate_that_overflows_is_not_blamed_on_the_payoff():
+    with pytest.raises(OverflowError, match="the future short rate is too large"):
+        prices(replace(VASICEK, kappa=-2), RatePayoff(function=np.tanh, date=500))
 
 
 @each_model

@@ -122,6 +122,7 @@ def derive(**changes):
         (lambda: growth_term(VASICEK, t=3, horizon=9, start=1), "start_rate is needed"),
         (lambda: long_bond(replace(VASICEK, kappa=0), t=1, short_rate=0), "no long bond"),
         (lambda: derive(process=FEW.rate.T), "a row for each path"),
+        (lambda: derive(process=FEW.rate[:1]), "at least 2 paths"),
         (lambda: derive(window=(0, 11)), "within the times"),
         (lambda: derive(window=(5, 2)), "after its beginning"),
         (lambda: derive(window=5), "pair of times"),

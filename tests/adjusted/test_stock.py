@@ -139,9 +139,15 @@ SMALL = {"expiry": 1, "points": (8, 8), "steps": 2}
         (lambda: LIVELY.solve(call, expiry=5, points=100), "two numbers"),
         (lambda: LIVELY.solve(100, expiry=5), "must be callable"),
         (lambda: LIVELY.solve(lambda x, r: np.sqrt(r), **SMALL), "value of payoff"),
+        (lambda: LIVELY.solve(lambda x, r: max(x - 100, 0), **SMALL), "given whole arrays"),
         (lambda: LIVELY.solve(call, **SMALL).at(spot=1e6, short_rate=0), "on the grid"),
     ],
 )
 def test_bad_input_names_its_cause(attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt()
+
+
+def test_a_volatility_in_percent_is_noticed():
+    with pytest.warns(UserWarning, match="volatility is 20, which looks like percent"):
+        replace(LIVELY, volatility=20)

@@ -1,8 +1,7 @@
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
+
+from longrates.data._publishers import find
 
 
 @pytest.fixture(scope="session")
@@ -10,9 +9,8 @@ def published():
     """The path of a publisher's file, by its name; skips the test if there is no copy."""
 
     def locate(name):
-        folder = os.environ.get("LONGRATES_DATA")
-        if not (folder and (path := Path(folder, name).expanduser()).is_file()):
-            pytest.skip(f"{name} is not in the folder LONGRATES_DATA")
+        if not (path := find(name)):
+            pytest.skip(f"{name} is neither in LONGRATES_DATA nor in the cache")
         return path.resolve()
 
     return locate

@@ -117,6 +117,11 @@ def test_refresh_replaces_the_cached_copy(server):
     assert (latest(), latest(refresh=True), latest()) == (0.025, 0.03, 0.03)
 
 
+def test_a_word_is_not_taken_for_a_wish_to_refresh(server):
+    with pytest.raises(ValueError, match="refresh must be True or False, got 'no'"):
+        latest(refresh="no")
+
+
 def test_bills_give_back_the_quoted_prices():
     bills = lr.datasets.treasury_bills()
     assert [f"{day:%Y-%m}" for day in bills.index[[0, 1, -1]]] == ["1959-01", "1959-04", "2009-07"]

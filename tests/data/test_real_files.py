@@ -7,11 +7,13 @@ import pytest
 import longrates as lr
 
 EIOPA = "EIOPA_RFR_20221231_Term_Structures.xlsx"
+FED = "feds200628.csv"
+MINISTRY = "jgbcme_all.csv"
 SOCIAL_SECURITY = "PerLifeTables_M_Hist_TR2023.csv"
 
 
-def test_the_fed(real_file):
-    yields = lr.read_yields(real_file("fed_yields"))
+def test_the_fed(published):
+    yields = lr.read_yields(published(FED))
     # The Board revises its fits, by up to 7 bp at 30 years between two vintages.
     known = [0.060397, 0.070308, 0.075736, 0.077550]
     np.testing.assert_allclose(yields.table.loc["1993-01-04", [5, 10, 20, 30]], known, atol=1e-3)
@@ -21,24 +23,24 @@ def test_the_fed(real_file):
         np.testing.assert_allclose(curve.zero_rate(quotes.index), quotes, atol=1e-5)
 
 
-def test_the_fed_with_all_its_columns(published, real_file):
+def test_the_fed_with_all_its_columns(published):
     early = lr.read_yields(published("feds200628_1961_original_layout.csv")).table
     assert len(early) == 19  # 4 July is a holiday
-    whole = lr.read_yields(real_file("fed_yields")).table
+    whole = lr.read_yields(published(FED)).table
     pd.testing.assert_frame_equal(early, whole.loc[:"1961-07-11"], atol=1e-5)
 
 
-def test_the_ministry(real_file, assert_reprices):
-    yields = lr.read_yields(real_file("jgb_yields"))
+def test_the_ministry(published, assert_reprices):
+    yields = lr.read_yields(published(MINISTRY))
     days = ["2013-04-01", "2016-07-01", "2024-03-01"]
     np.testing.assert_allclose(yields.table.loc[days, 30], [0.01586, 0.00103, 0.01722])
     for day in [*days, *yields.table.index[::200]]:
         assert_reprices(yields, day)
 
 
-def test_the_ministry_in_japanese(published, real_file):
+def test_the_ministry_in_japanese(published):
     japanese = lr.read_yields(published("jgbcm_all.csv")).table.loc[:"2026-04"]
-    english = lr.read_yields(real_file("jgb_yields")).table.loc[:"2026-04"]
+    english = lr.read_yields(published(MINISTRY)).table.loc[:"2026-04"]
     assert len(english) == 13_208
     pd.testing.assert_frame_equal(japanese, english, check_exact=True)
 

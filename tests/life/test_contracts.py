@@ -203,7 +203,7 @@ def test_a_curve_of_noise_is_an_error():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: lr.annuity(0.03, MAKEHAM), "curve must be a Curve"),
+        (lambda: lr.annuity(0.03, MAKEHAM), "curve must be a curve"),
         (lambda: lr.annuity(VASICEK, TABLE), r"at_age\(65\)"),
         (lambda: lr.annuity(VASICEK, MAKEHAM, timing="end_of_year"), "timing must be"),
         (lambda: lr.death_benefit(VASICEK, MAKEHAM, timing="due"), "timing must be"),

@@ -158,6 +158,7 @@ def run(correlation):
         (lambda: run(1.5), "between -1 and 1"),
         (lambda: run("high"), "correlation must be a real number"),
         (lambda: run(lambda t, *_: 2.1 * t), "at time 0.5 must be between -1 and 1"),
+        (lambda: run(lambda t, rate, level: 0.5 if rate > level else 0), "given whole arrays"),
         (lambda: run(lambda *_: [0, 0]), "one for each of the 3 paths"),
         (lambda: MODEL.simulate([1], paths=2, measure="long_forward"), "'P' or 'Q'"),
         (lambda: MODEL.simulate([2, 1], paths=2), "strictly increasing"),

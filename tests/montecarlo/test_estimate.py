@@ -20,6 +20,11 @@ def test_intervals_cover_at_their_nominal_rate():
     assert stats.binomtest(np.sum((low < 3) & (high > 3)), 4000, 0.9).pvalue > 1e-4
 
 
+def test_events_give_their_chance():
+    chance = lr.Estimate.from_samples(np.arange(10) < 3)
+    assert (chance.value, chance.stderr) == pytest.approx((0.3, np.sqrt(0.3 * 0.7 / 9)))
+
+
 def test_z_score():
     assert lr.Estimate(value=5, stderr=2).z_score(8) == -1.5
     certain = lr.Estimate.from_samples([0.1] * 7)

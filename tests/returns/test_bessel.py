@@ -91,6 +91,7 @@ def run(delta):
         (lambda: run(lambda now: 0.45 - now.time), "delta at time 0.5 must be non-negative"),
         (lambda: run(lambda now: None), "delta at time 0 must be a real number"),
         (lambda: run(lambda now: np.nan), "must be a number"),
+        (lambda: run(lambda now: min(now.x, 2)), "delta is given whole arrays"),
         (lambda: run(lambda now: [1, 2]), "one for each of the 3 paths"),
         (lambda: run(lambda now: now.x.fill(0)), "read-only"),
         (lambda: run(2).normalised(0, mean_delta=2), "n must be positive"),

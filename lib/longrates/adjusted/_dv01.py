@@ -162,8 +162,7 @@ def key_rate_dv01(
     """
     if not isinstance(swap, Swap):
         raise ValueError(f"swap must be a Swap, got {swap!r:.60}")
-    if not isinstance(locked, bool | np.bool_):
-        raise ValueError(f"locked must be True or False, got {locked!r}")
+    _checks.flag("locked", locked)
     payments, years = payments_of(model, swap), _checks.grid("terms", terms, "positive")
     dates, today = swap.dates, np.asarray(model.r0)
     tents = np.array([np.interp(dates, years, peak) for peak in np.eye(years.size)])

@@ -18,7 +18,7 @@ def check_model(model: object) -> None:
     """Raise unless `model` can move: a curve alone has no forward measure."""
     if not isinstance(model, AffineModel):
         raise ValueError(
-            f"model must be a short-rate model such as Vasicek or CIR, got {model!r:.60}"
+            f"model must be a short-rate model with one factor, Vasicek or CIR, got {model!r:.60}"
         )
 
 
@@ -45,9 +45,7 @@ def rate_then(model: AffineModel, name: str, rate: ArrayLike | None, time: Value
         if np.any(time > 0):
             raise ValueError(f"{name} is needed: the model knows the short rate only at time 0")
         return np.asarray(model.r0)
-    rates = _checks.numbers(name, rate, model._sign)
-    _checks.warn_if_percent(name, rates)
-    return rates
+    return model._short_rate(rate, name)
 
 
 def _check_paths(model: AffineModel, paths: object) -> None:

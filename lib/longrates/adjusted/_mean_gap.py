@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from longrates import _checks
 from longrates._checks import FloatArray, Values
 from longrates.adjusted import _horizon
-from longrates.adjusted._laws import log_laplace
 from longrates.adjusted._payoffs import Payment, Payoff, payments_of
 from longrates.adjusted._quadrature import expect
 from longrates.adjusted._valuation import (
@@ -75,7 +74,7 @@ def _payment_gap(model: AffineModel, payment: Payment, t: float, horizon: float)
 
     def fixed_gap(rate: FloatArray) -> FloatArray:
         law = law_after(model, t - seen, "P")(rate)
-        log_bond = _horizon.log_bond(model, left, 0.0) + log_laplace(law, model._loading(left))
+        log_bond = _horizon.log_bond(model, left, 0.0) + law._log_laplace(model._loading(left))
         return np.asarray(payment.amount(rate) * (np.exp(-locked * left) - np.exp(log_bond)))
 
     gap = fixed_gap if seen < t else open_gap

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from longrates import _checks
 from longrates._checks import FloatArray
 from longrates.adjusted._horizon import check_model, log_bond
-from longrates.adjusted._laws import log_laplace, tilted_tails
 from longrates.adjusted._quadrature import LawFrom, expect
 from longrates.models import AffineModel
 
@@ -54,15 +53,13 @@ def payments_of(model: AffineModel, payoff: Payoff | Sequence[Payoff]) -> list[P
 
 def values_of(name: str, function: Callable[..., ArrayLike], *states: FloatArray) -> FloatArray:
     """What a user's function gives on arrays of one shape, checked."""
-    values = np.asarray(function(*(state.copy() for state in states)))
+    values = np.asarray(_checks.on_arrays(name, function, *(state.copy() for state in states)))
     if values.shape not in ((), states[0].shape):
         raise ValueError(
             f"{name} must return one value for each entry of its input, {states[0].shape}, "
             f"got shape {values.shape}"
         )
-    checked = _checks.numbers(
-        f"the value of {name}", values * 1 if values.dtype == bool else values
-    )
+    checked = _checks.numbers(f"the value of {name}", values, events=True)
     return np.broadcast_to(checked, states[0].shape)
 
 
@@ -152,8 +149,8 @@ class BondOption(Payoff):
 
         def mean(law_from: LawFrom, rate: FloatArray) -> FloatArray:
             law = law_from(rate)
-            for_bond, for_cash = tilted_tails(law, critical, loading, lower=side > 0)
-            bond = np.exp(level + log_laplace(law, loading))
+            for_bond, for_cash = law._tilted_tails(critical, loading, lower=side > 0)
+            bond = np.exp(level + law._log_laplace(loading))
             return np.maximum(side * (bond * for_bond - self.strike * for_cash), 0)
 
         return [Payment(date=self.expiry, fixing=self.expiry, amount=amount, mean=mean)]

@@ -9,13 +9,17 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from longrates import _checks
 from longrates._checks import FloatArray
-from longrates.models import Distribution
+from longrates.models._distribution import AffineLaw
 
 _TAIL = 1e-15  # the probability that is left out on each side
 _TOLERANCE = 1e-13  # for each panel, against the mean size of the function
 _NARROW = 1e-9  # a law with a smaller standard deviation counts as certain
-_PANELS, _DEPTH, _MOST_PANELS, _CHUNK = 16, 48, 4000, 256
+_PANELS, _MOST_PANELS, _CHUNK = 16, 4000, 256
+# Without Feller's condition CIR has real mass within 1e-100 of zero, where floats still are dense.
+_DEPTH = 900
+_LEFT_OVER = 1e5  # how many tolerances of error a panel may keep once it cannot be halved
 
 # The nodes include both ends of a panel, so that no jump can hide beyond the last one.
 _NODES = chebyshev.chebpts2(17)
@@ -23,7 +27,7 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, 16)).T
 _AREAS = np.array([0 if n % 2 else 2 / (1 - n * n) for n in range(17)])
 
 Function = Callable[[FloatArray], FloatArray]
-LawFrom = Callable[[FloatArray], Distribution]
+LawFrom = Callable[[FloatArray], AffineLaw]
 
 
 def expect(
@@ -35,6 +39,7 @@ def expect(
     """
     distinct, which = np.unique(rates, return_inverse=True)
     law = law_from(distinct)
+    _checks.result("the future short rate", law._mean + law._std)
     means, random = np.array(function(law._mean)), np.flatnonzero(law._std > _NARROW)
     for first in range(0, random.size, _CHUNK):
         chunk = random[first : first + _CHUNK]
@@ -63,8 +68,14 @@ def _integrate(
         series = weighted @ _TO_SERIES
         if depth == 0:
             size = size + np.bincount(owner, np.abs(weighted).mean(axis=1))
-        rough = np.abs(series[:, -3:]).sum(axis=1) > (tolerance * size)[owner]
-        rough &= depth < _DEPTH - 1
+        error, allowed = np.abs(series[:, -3:]).sum(axis=1), (tolerance * size)[owner]
+        spent = (half < 1e-15 * np.abs(middle)) | (depth == _DEPTH - 1)
+        if (unsettled := spent & (error > _LEFT_OVER * allowed)).any():
+            raise ValueError(
+                "the payoff's mean is infinite, or cannot be found: it does not settle near a "
+                f"short rate of {round(middle[unsettled][0], 12) + 0:g}"
+            )
+        rough = ~spent & (error > allowed)
         total += np.bincount(owner[~rough], series[~rough] @ _AREAS, rates.size)
         if not rough.any():
             break

@@ -83,9 +83,8 @@ class Stock:
         if not isinstance(self.model, Vasicek):
             raise ValueError(f"model must be a Vasicek model, got {self.model!r:.60}")
         _checks.set_number(self, "spot", "positive")
-        _checks.set_number(self, "volatility", "positive")
-        if abs(_checks.set_number(self, "correlation")) > 1:
-            raise ValueError(f"correlation must be between -1 and 1, got {self.correlation!r}")
+        _checks.warn_if_percent("volatility", _checks.set_number(self, "volatility", "positive"))
+        _checks.set_correlation(self)
 
     def call(
         self,

@@ -8,10 +8,9 @@ import numpy as np
 from longrates import _checks
 from longrates._checks import FloatArray
 from longrates.adjusted._horizon import SAME_DATE, log_bond
-from longrates.adjusted._laws import log_laplace
 from longrates.adjusted._payoffs import Payment, Payoff
 from longrates.adjusted._quadrature import LawFrom
-from longrates.curves import Curve
+from longrates.curves._base import Curve, check_curve
 from longrates.models import AffineModel
 
 _MOST_PERIODS = 100_000
@@ -75,10 +74,9 @@ class Swap(Payoff):
 
     def par_rate(self, curve: Curve) -> float:
         """The fixed rate at which the swap is worth nothing today, on any curve or model."""
-        if not isinstance(curve, Curve):
-            raise ValueError(f"curve must be a curve or a short-rate model, got {curve!r:.60}")
+        check_curve("curve", curve)
         logs = -self.dates * curve.zero_rate(self.dates)
-        with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
+        with _checks.unchecked(), np.errstate(divide="ignore"):
             forwards = logs - logs[0]  # far bonds underflow, and their ratios do not
             rate = -np.expm1(forwards[-1]) / (self.period * np.exp(forwards[1:]).sum())
         return float(_checks.result("the par rate", rate))
@@ -96,7 +94,9 @@ class Swap(Payoff):
             return self.notional * (np.exp(loading * rate - level) - owed)
 
         def mean(law_from: LawFrom, rate: FloatArray) -> FloatArray:
-            return self.notional * (np.exp(log_laplace(law_from(rate), -loading) - level) - owed)
+            # The slope is negative, but the measure is that of a bond which outlasts the period.
+            # That bond's price outweighs the payment, so the mean is finite.
+            return self.notional * (np.exp(law_from(rate)._log_laplace(-loading) - level) - owed)
 
         dates = self.dates.tolist()
         return [

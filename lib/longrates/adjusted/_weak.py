@@ -67,6 +67,8 @@ def weak_derivative(
             f"process must have a row for each path and a column for each of the {grid.size} "
             f"times, got shape {values.shape}"
         )
+    if min(values.shape) < 2:
+        raise ValueError(f"process must have at least 2 paths and 2 times, got {values.shape}")
     candidate = _checks.broadcast(minus=_checks.numbers("minus", minus), process=values)[0]
     if candidate.shape != values.shape:
         raise ValueError(

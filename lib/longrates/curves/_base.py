@@ -58,6 +58,15 @@ class Curve(ABC):
     def _forward_rate(self, maturity: FloatArray) -> FloatArray: ...
 
 
+def check_curve(name: str, curve: object) -> None:
+    """Raise unless `curve`, the argument called `name`, is a `Curve`."""
+    if not isinstance(curve, Curve):
+        raise ValueError(
+            f"{name} must be a curve, such as a short-rate model, FlatCurve(0.03), "
+            f"yields.curve(date), fit.curve or solution.mean_curve(), got {curve!r:.60}"
+        )
+
+
 def beyond(times: FloatArray, end: float) -> np.typing.NDArray[np.bool_]:
     """Whether `times` pass `end` by more than the rounding in a sum of steps."""
     return times > end * (1 + 1e-12)

@@ -25,13 +25,13 @@ class BootstrappedCurve(Curve):
         object.__setattr__(self, "max_maturity", self.maturities[-1])
 
     @classmethod
-    def from_zero_rates(cls, maturities: FloatArray, rates: FloatArray) -> Self:
+    def _from_zero_rates(cls, maturities: FloatArray, rates: FloatArray) -> Self:
         """The curve through continuously compounded zero rates."""
         forwards = np.diff(maturities * rates, prepend=0) / np.diff(maturities, prepend=0)
         return cls(maturities=tuple(maturities.tolist()), forwards=tuple(forwards.tolist()))
 
     @classmethod
-    def from_par_yields(
+    def _from_par_yields(
         cls, maturities: FloatArray, yields: FloatArray, frequency: int = 2
     ) -> Self:
         """The curve on which a bond that pays its yield in `frequency` coupons a year is worth 1.

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates.curves._base import Curve
+from longrates.curves._base import Curve, check_curve
 
 Model = TypeVar("Model")
 
@@ -60,8 +60,7 @@ class CurveFit(Generic[Model]):
 
 def observed(curve: Curve, maturities: ArrayLike, unknowns: int) -> tuple[FloatArray, FloatArray]:
     """The maturities and the zero rates to which `unknowns` parameters will be fitted."""
-    if not isinstance(curve, Curve):
-        raise ValueError(f"curve must be a curve, such as yields.curve(date), got {curve!r:.60}")
+    check_curve("curve", curve)
     years = _checks.grid("maturities", maturities, "positive").copy()
     if len(years) < unknowns:
         raise ValueError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates.curves._base import Curve, beyond
+from longrates.curves._base import Curve, beyond, check_curve
 from longrates.curves._flat import FlatCurve
 
 
@@ -90,8 +90,7 @@ class ExtendedCurve(Curve):
 
 
 def _check_reach(name: str, curve: Curve, joint: float) -> None:
-    if not isinstance(curve, Curve):
-        raise ValueError(f"{name} must be a curve, such as FlatCurve(0.03), got {curve!r:.60}")
+    check_curve(name, curve)
     if beyond(np.asarray(joint), curve.max_maturity):
         raise ValueError(
             f"last_liquid_point must be at most {curve.max_maturity:g} years, "

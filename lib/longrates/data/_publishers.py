@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from longrates import _checks
 from longrates.data._read_yields import read_yields
 from longrates.data._yields import Yields
 
@@ -45,16 +46,16 @@ def _cache() -> Path:
     return Path(pooch.os_cache("longrates"))
 
 
-def find(source: Source) -> Path | None:
-    """The copy that is at hand, if there is one."""
+def find(name: str) -> Path | None:
+    """The copy of the file `name` that is at hand, if there is one."""
     own = os.environ.get("LONGRATES_DATA")
     folders = [Path(own).expanduser(), _cache()] if own else [_cache()]
-    return next((path for folder in folders if (path := folder / source.name).is_file()), None)
+    return next((path for folder in folders if (path := folder / name).is_file()), None)
 
 
 def missing(datasets: list[str]) -> str | None:
     """A sentence that names the files of these data sets that are not at hand, if any."""
-    names = [SOURCES[name].name for name in datasets if find(SOURCES[name]) is None]
+    names = [name for dataset in datasets if find(name := SOURCES[dataset].name) is None]
     if names:
         return f"{' and '.join(names)} is neither in LONGRATES_DATA nor in the cache"
     return None
@@ -62,7 +63,8 @@ def missing(datasets: list[str]) -> str | None:
 
 def load(source: Source, *, refresh: bool) -> Yields:
     """Read the copy at hand, or else a new download."""
-    if not refresh and (path := find(source)):
+    _checks.flag("refresh", refresh)
+    if not refresh and (path := find(source.name)):
         return read_yields(path)
     advice = f"save {source.url} in a folder, and set LONGRATES_DATA to that folder"
     if os.environ.get("LONGRATES_OFFLINE", "").strip().lower() not in ("", "0", "false", "no"):

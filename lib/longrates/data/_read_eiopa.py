@@ -141,7 +141,7 @@ def _published(table: Table, column: int) -> EiopaCurve:
             raise table.error(first + year - 1, f"the maturity must be {year}, got {name!r:.60}")
         if not abs(rate) < 1:
             raise table.error(first + year - 1, f"the rate must be a decimal, got {rate:g}")
-    steps = BootstrappedCurve.from_zero_rates(np.arange(1.0, rates.size + 1), np.log1p(rates))
+    steps = BootstrappedCurve._from_zero_rates(np.arange(1.0, rates.size + 1), np.log1p(rates))
     return EiopaCurve(
         maturities=steps.maturities,
         forwards=steps.forwards,

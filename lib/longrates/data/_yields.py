@@ -82,10 +82,10 @@ class Yields:
         maturities, rates = quotes.index.to_numpy(dtype=float), quotes.to_numpy(dtype=float)
         if self.kind == "par":
             frequency = 1 if self.compounding == "annual" else 2
-            return BootstrappedCurve.from_par_yields(maturities, rates, frequency)
+            return BootstrappedCurve._from_par_yields(maturities, rates, frequency)
         if self._svensson is None:
             rates = continuous("the yields", rates, self.compounding)
-            return BootstrappedCurve.from_zero_rates(maturities, rates)
+            return BootstrappedCurve._from_zero_rates(maturities, rates)
         fit = self._svensson.loc[[day]].iloc[0].to_dict()
         if fit["beta3"] == 0:
             del fit["tau2"]  # the Fed writes -999.99 for a second hump that it did not fit

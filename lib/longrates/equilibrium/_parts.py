@@ -7,7 +7,7 @@ import numpy as np
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates._steps import StepFunction
+from longrates._steps import StepFunction, set_steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,17 +34,7 @@ class Schedule:
     values: Sequence[float]
 
     def __post_init__(self) -> None:
-        starts = _checks.grid("starts", self.starts)
-        values = _checks.numbers("values", self.values)
-        if starts[0] != 0:
-            raise ValueError(f"starts must begin at 0, got {starts[0]:g}")
-        if values.shape != starts.shape:
-            raise ValueError(
-                f"values must be a list with one value for each of the {starts.size} starts, "
-                f"got shape {values.shape}"
-            )
-        object.__setattr__(self, "starts", tuple(starts.tolist()))
-        object.__setattr__(self, "values", tuple(values.tolist()))
+        set_steps(self, "values")
 
 
 def drift_at(drift: float | Schedule, time: FloatArray) -> FloatArray:
@@ -114,7 +104,7 @@ class Sector:
     --------
     >>> lr.Sector(share=0.5, drift=0.03, volatility=0.3, correlation=1.5)
     Traceback (most recent call last):
-    ValueError: correlation must lie between -1 and 1, got 1.5
+    ValueError: correlation must be between -1 and 1, got 1.5
     """
 
     share: float
@@ -131,8 +121,7 @@ class Sector:
         _checks.set_number(self, "loading")
         volatility = _checks.set_number(self, "volatility", "non-negative")
         _checks.warn_if_percent("volatility", volatility)
-        if abs(correlation := _checks.set_number(self, "correlation")) > 1:
-            raise ValueError(f"correlation must lie between -1 and 1, got {correlation!r}")
+        _checks.set_correlation(self)
 
 
 @dataclass(frozen=True, kw_only=True)

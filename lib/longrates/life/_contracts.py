@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks
 from longrates._checks import FloatArray, Values
-from longrates.curves import Curve
+from longrates.curves._base import Curve, check_curve
 from longrates.life._lifetimes import Lifetime
 from longrates.life._valuation import Cover
 
@@ -141,8 +141,7 @@ def _value(
     *,
     on_death: bool,
 ) -> Values:
-    if not isinstance(curve, Curve):
-        raise ValueError(f"curve must be a Curve, such as FlatCurve(0.03), got {curve!r:.60}")
+    check_curve("curve", curve)
     if not isinstance(life, Lifetime):
         raise ValueError(f"life must be a Lifetime, such as table.at_age(65), got {life!r:.60}")
     start = _checks.numbers("deferral", deferral, "non-negative")

@@ -10,7 +10,7 @@ from scipy.special import exprel, gamma
 
 from longrates import _checks
 from longrates._checks import FloatArray, Values
-from longrates._steps import StepFunction
+from longrates._steps import StepFunction, set_steps
 
 
 class Lifetime(ABC):
@@ -124,18 +124,7 @@ class PiecewiseHazard(Lifetime):
     hazards: Sequence[float]
 
     def __post_init__(self) -> None:
-        starts = _checks.grid("starts", self.starts)
-        hazards = _checks.numbers("hazards", self.hazards, "non-negative")
-        if starts[0] != 0:
-            raise ValueError(f"starts must begin at 0, which is today, got {starts[0]:g}")
-        if hazards.shape != starts.shape:
-            raise ValueError(
-                f"hazards must be a list with one rate for each of the {starts.size} starts, "
-                f"got shape {hazards.shape}"
-            )
-        _checks.warn_if_percent("one of the hazards", hazards)
-        object.__setattr__(self, "starts", tuple(starts.tolist()))
-        object.__setattr__(self, "hazards", tuple(hazards.tolist()))
+        _checks.warn_if_percent("one of the hazards", set_steps(self, "hazards", "non-negative"))
 
     @property
     def life_expectancy(self) -> float:

@@ -12,7 +12,7 @@ from longrates._checks import FloatArray
 from longrates.curves import Curve, CurveFit
 from longrates.models._affine_curve import AffineCurve
 from longrates.models._calibration import fit_curve
-from longrates.models._distribution import Distribution
+from longrates.models._distribution import AffineLaw, Distribution
 from longrates.models._history_fit import HistoryFit, fit_history
 from longrates.models._measures import Measure, check_measure
 from longrates.models._paths import Paths, Stepper, draw_paths, refine
@@ -145,8 +145,7 @@ class AffineModel(AffineCurve):
         recorded = _checks.grid("times", times)
         count = _checks.count("paths", paths)
         self._check_measure(measure, "times", recorded)
-        if not isinstance(density, bool | np.bool_):
-            raise ValueError(f"density must be True or False, got {density!r}")
+        _checks.flag("density", density)
         nodes, places = refine(recorded, max_step)
         with _checks.unchecked():
             return draw_paths(
@@ -168,9 +167,7 @@ class AffineModel(AffineCurve):
         return self.kappa - self.sigma * self.risk_slope if measure == "P" else self.kappa
 
     @abstractmethod
-    def _transition(
-        self, horizon: FloatArray, rate: FloatArray, measure: Measure
-    ) -> Distribution: ...
+    def _transition(self, horizon: FloatArray, rate: FloatArray, measure: Measure) -> AffineLaw: ...
 
     @abstractmethod
     def _stepper(self, nodes: FloatArray, measure: Measure, *, density: bool) -> Stepper: ...

@@ -104,11 +104,11 @@ class AffineCurve(Curve):
         # Far out of the money the two terms agree to rounding, and may cross.
         return _checks.result("the price", np.maximum(gain if kind == "call" else -gain, 0))
 
-    def _short_rate(self, short_rate: ArrayLike | None) -> FloatArray:
+    def _short_rate(self, short_rate: ArrayLike | None, name: str = "short_rate") -> FloatArray:
         if short_rate is None:
             return np.asarray(self.r0)
-        rate = _checks.numbers("short_rate", short_rate, self._sign)
-        _checks.warn_if_percent("short_rate", rate)
+        rate = _checks.numbers(name, short_rate, self._sign)
+        _checks.warn_if_percent(name, rate)
         return rate
 
     def _state(

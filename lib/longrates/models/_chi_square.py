@@ -6,7 +6,7 @@ import numpy as np
 
 from longrates._checks import FloatArray, Values
 from longrates.models import _ncx2
-from longrates.models._distribution import Distribution
+from longrates.models._distribution import AffineLaw
 from longrates.models._normal import NearNormal
 
 # As the volatility vanishes, the degrees of freedom and the noncentrality grow without bound.
@@ -17,7 +17,7 @@ _NEARLY_NORMAL = 1e8
 _Formula = Callable[[FloatArray, FloatArray, FloatArray], FloatArray]
 
 
-class ScaledChiSquare(Distribution):
+class ScaledChiSquare(AffineLaw):
     """`scale` times a chi-square with ``inflow / scale`` degrees and ``carry / scale`` offset.
 
     The mean is ``carry + inflow``: what is left of the starting rate, and what the drift has
@@ -51,11 +51,11 @@ class ScaledChiSquare(Distribution):
         return np.where(self._wide, self._scale, 1.0)
 
     def _tail(self, x: FloatArray, *, lower: bool) -> FloatArray:
-        return self.tail(x, x - self._mean, lower=lower)
+        return self._tail_at(x, x - self._mean, lower=lower)
 
-    def tail(self, x: FloatArray, excess: FloatArray, *, lower: bool) -> FloatArray:
+    def _tail_at(self, x: FloatArray, excess: FloatArray, *, lower: bool) -> FloatArray:
         """The probability on one side of `x`, which the caller knows as ``mean + excess`` too."""
-        expansion = self._expansion().tail_from_mean(excess, lower=lower)
+        expansion = self._expansion()._tail_from_mean(excess, lower=lower)
         formula = _ncx2.cdf if lower else _ncx2.sf
         return self._where_wide(formula, x / self._unit, expansion)
 
@@ -66,10 +66,14 @@ class ScaledChiSquare(Distribution):
         expansion = np.where((q == 0) & (self._std > 0), 0, self._expansion()._ppf(q))
         return self._where_wide(_ncx2.ppf, q, expansion) * self._unit
 
-    def tilted_tails(
+    def _log_laplace(self, slope: Values) -> FloatArray:
+        bend = np.asarray(2 * self._scale * slope)
+        stretch = np.where(bend == 0, 1, np.log1p(bend) / bend)
+        return np.asarray(-slope * (self._inflow * stretch + self._carry / (1 + bend)))
+
+    def _tilted_tails(
         self, x: FloatArray, slope: FloatArray, *, lower: bool
     ) -> tuple[FloatArray, FloatArray]:
-        """The tail at `x` once the law is weighted by ``exp(-slope * rate)``, and as it is."""
         shrink = 1 / (1 + 2 * self._scale * slope)
         tilted = ScaledChiSquare(
             self._carry * shrink**2, self._inflow * shrink, self._scale * shrink
@@ -78,4 +82,4 @@ class ScaledChiSquare(Distribution):
         # between the two means is lost to rounding, unless it is formed on its own.
         drop = 2 * self._scale * slope * shrink * (self._inflow + self._carry * (1 + shrink))
         excess = x - self._mean
-        return tilted.tail(x, excess + drop, lower=lower), self.tail(x, excess, lower=lower)
+        return tilted._tail_at(x, excess + drop, lower=lower), self._tail_at(x, excess, lower=lower)

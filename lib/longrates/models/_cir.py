@@ -115,7 +115,7 @@ class CIR(AffineModel):
         with np.errstate(divide="ignore"):
             critical = np.where(room == 0, 0, room / loading)  # the bond is worth the strike here
         law = self._law(rate, *self._forward_reach(expiry, np.zeros_like(expiry)))
-        return law.tilted_tails(critical, loading, lower=call)
+        return law._tilted_tails(critical, loading, lower=call)
 
     def _forward_reach(self, length: FloatArray, left: FloatArray) -> tuple[FloatArray, FloatArray]:
         """`_reach` under the measure of a bond with `left` years to run at the step's end."""

@@ -74,3 +74,17 @@ class Distribution(ABC):
 
     @abstractmethod
     def _ppf(self, q: FloatArray) -> FloatArray: ...
+
+
+class AffineLaw(Distribution):
+    """The law of an affine model's future rate, in which bonds and options have closed forms."""
+
+    @abstractmethod
+    def _log_laplace(self, slope: Values) -> FloatArray:
+        """The logarithm of the mean of ``exp(-slope * rate)``, where that mean is finite."""
+
+    @abstractmethod
+    def _tilted_tails(
+        self, x: FloatArray, slope: FloatArray, *, lower: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        """The tail at `x` once the law is weighted by ``exp(-slope * rate)``, and as it is."""

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from longrates import _checks
 from longrates._warnings import silence_percent, warn
 from longrates.models._history import History, read_history
 from longrates.models._likelihood import Likelihood
 from longrates.models._profile import Pricing, long_yield_range
-from longrates.montecarlo import Estimate
+from longrates.montecarlo._estimate import Estimate, half_width
 from longrates.montecarlo._seeding import Seed
 
 if TYPE_CHECKING:
@@ -73,10 +72,7 @@ class HistoryFit(Generic[Model]):
         speed of zero is among them. The test is a large-sample one. Where `fit` warns
         of a short span, the interval holds the truth less often than `confidence` says.
         """
-        level = _checks.number("confidence", confidence)
-        if not 0 < level < 1:
-            raise ValueError(f"confidence must lie between 0 and 1, got {level!r}")
-        drop = float(ndtri((1 - level) / 2)) ** 2 / 2
+        drop = half_width(confidence) ** 2 / 2
         return long_yield_range(self._likelihood, self._pricing, drop)
 
     def kappa_bias(self, *, samples: int = 500, rng: Seed = None) -> Estimate:
@@ -86,7 +82,8 @@ class HistoryFit(Generic[Model]):
         rate and at the same times, and fits each. Returns their mean `kappa` less the
         model's. Subtract it from the model's to correct that.
         """
-        count = _checks.count("samples", samples)
+        if (count := _checks.count("samples", samples)) < 2:
+            raise ValueError("samples must be at least 2 to give a standard error")
         history, square_root = self._likelihood.history, self._likelihood.square_root
         with silence_percent():
             start = replace(self.model, r0=history.rates[0])

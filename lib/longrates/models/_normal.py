@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from longrates._checks import FloatArray, Values
-from longrates.models._distribution import Distribution
+from longrates.models._distribution import AffineLaw, Distribution
 
 _FAR = 40.0  # standard deviations; the normal density is 0 in floating point from here on
 
@@ -33,13 +33,13 @@ class NearNormal(Distribution):
             + self._skew**2 / 72 * hermite[order + 3]
         )
 
-    def tail_from_mean(self, excess: FloatArray, *, lower: bool) -> FloatArray:
+    def _tail_from_mean(self, excess: FloatArray, *, lower: bool) -> FloatArray:
         """The probability on one side of ``mean + excess``."""
         z = self._standardise(excess)
         shift = _bell(z) * self._correction(z, 2)
         return np.clip(ndtr(z) - shift if lower else ndtr(-z) + shift, 0, 1)
 
-    def from_normal(self, z: FloatArray) -> FloatArray:
+    def _from_normal(self, z: FloatArray) -> FloatArray:
         """The standardised quantile that matches the normal quantile `z` (Cornish and Fisher)."""
         square = z * z
         return (
@@ -50,7 +50,7 @@ class NearNormal(Distribution):
         )
 
     def _tail(self, x: FloatArray, *, lower: bool) -> FloatArray:
-        return self.tail_from_mean(x - self._mean, lower=lower)
+        return self._tail_from_mean(x - self._mean, lower=lower)
 
     def _pdf(self, x: FloatArray) -> FloatArray:
         z = self._standardise(x - self._mean)
@@ -58,8 +58,26 @@ class NearNormal(Distribution):
 
     def _ppf(self, q: FloatArray) -> FloatArray:
         z = ndtri(q)
-        inner = self._mean + self._std * self.from_normal(np.clip(z, -_FAR, _FAR))
+        inner = self._mean + self._std * self._from_normal(np.clip(z, -_FAR, _FAR))
         return np.where(np.isinf(z) & (self._std > 0), z, inner)
+
+
+class Normal(NearNormal, AffineLaw):
+    """The normal law, which is that of a future Vasicek rate."""
+
+    def __init__(self, mean: FloatArray, std: FloatArray) -> None:
+        super().__init__(mean, std)
+
+    def _log_laplace(self, slope: Values) -> FloatArray:
+        return np.asarray(-slope * self._mean + (slope * self._std) ** 2 / 2)
+
+    def _tilted_tails(
+        self, x: FloatArray, slope: FloatArray, *, lower: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        side, excess = 1 if lower else -1, x - self._mean
+        with np.errstate(divide="ignore"):
+            z = np.where(excess == 0, 0, excess / self._std)
+        return ndtr(side * (z + slope * self._std)), ndtr(side * z)
 
 
 def _bell(z: FloatArray) -> FloatArray:

@@ -92,6 +92,15 @@ def refine(times: FloatArray, max_step: float | None) -> tuple[FloatArray, Float
     return np.interp(np.arange(steps + 1), places, coarse), places[-times.size :]
 
 
+def require_room_for(variables: int, times: int, paths: int) -> None:
+    """Raise a MemoryError unless a record of this shape fits."""
+    require_room(
+        float(variables) * times * paths,
+        f"{paths:,} paths at {times:,} times",
+        "draw fewer paths at once, or record fewer times and set max_step",
+    )
+
+
 def draw_paths(
     stepper: Stepper,
     start: float,
@@ -105,11 +114,7 @@ def draw_paths(
 ) -> Paths:
     """Run `stepper` from `start`, and record the state after each number of steps in `places`."""
     shape = (3 if density else 2, times.size, paths)
-    require_room(
-        float(np.prod(shape, dtype=float)),
-        f"{paths:,} paths at {times.size:,} times",
-        "draw fewer paths at once, or record fewer times and set max_step",
-    )
+    require_room_for(*shape)
     # Time is the slow axis, so that each step writes to one stretch of memory.
     record = np.empty(shape)
     stops = places.astype(np.intp)

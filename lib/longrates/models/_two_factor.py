@@ -75,8 +75,8 @@ class TwoFactorCIR(Curve):
                 f"level must be a CIR model, got {self.level!r:.60}; "
                 "for a constant level use CIR itself"
             )
-        if not callable(self.correlation) and abs(_checks.set_number(self, "correlation")) > 1:
-            raise ValueError(f"correlation must be between -1 and 1, got {self.correlation!r}")
+        if not callable(self.correlation):
+            _checks.set_correlation(self)
 
     @property
     def long_yield(self) -> float:

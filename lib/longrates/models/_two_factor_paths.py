@@ -66,7 +66,8 @@ def _tie(correlation: Correlation, time: float, rate: FloatArray, level: FloatAr
     if not callable(correlation):
         return np.asarray(correlation)
     name = f"the correlation at time {time:g}"
-    tie = for_each_path(name, correlation(time, frozen(rate), frozen(level)), rate.size)
+    given = _checks.on_arrays("correlation", correlation, time, frozen(rate), frozen(level))
+    tie = for_each_path(name, given, rate.size)
     _checks.require(name, tie, np.abs(tie) <= 1, "between -1 and 1")
     return tie
 

@@ -7,8 +7,7 @@ import numpy as np
 from longrates import _checks
 from longrates._checks import FloatArray, Values
 from longrates.models import _decay
-from longrates.models._paths import refine
-from longrates.montecarlo._memory import require_room
+from longrates.models._paths import refine, require_room_for
 from longrates.montecarlo._seeding import Seed, blocks
 
 # Given the nodes, a number of paths and their generator, yields four arrays at every node.
@@ -81,7 +80,7 @@ def record_blocks(
     columns = {int(place): column for column, place in enumerate(places)}
     for block, generator in blocks(paths, rng):
         size = block.stop - block.start
-        _require_room(size, times)
+        require_room_for(4, times.size, size)
         kept = np.empty((4, times.size, size))
         with np.errstate(over="ignore", invalid="ignore"):
             for node, state in enumerate(walk(nodes, size, generator)):
@@ -98,16 +97,8 @@ def record(
     walk: Walk, times: FloatArray, paths: int, rng: Seed, max_step: float | None
 ) -> FloatArray:
     """The states of all the paths at `times`, by variable, path and time."""
-    _require_room(paths, times)
+    require_room_for(4, times.size, paths)
     whole = np.empty((4, times.size, paths))
     for block, kept in record_blocks(walk, times, paths, rng, max_step):
         whole[:, :, block] = kept
     return whole.transpose(0, 2, 1)
-
-
-def _require_room(paths: int, times: FloatArray) -> None:
-    require_room(
-        4.0 * paths * times.size,
-        f"{paths:,} paths at {times.size:,} times",
-        "draw fewer paths at once, or record fewer times and set max_step",
-    )

@@ -12,7 +12,7 @@ from longrates.models import _decay
 from longrates.models._affine import AffineModel
 from longrates.models._elementwise import apply
 from longrates.models._measures import Measure
-from longrates.models._normal import NearNormal
+from longrates.models._normal import Normal
 from longrates.models._paths import Stepper
 from longrates.models._vasicek_steps import forward_tilt, vasicek_stepper
 
@@ -135,12 +135,12 @@ class Vasicek(AffineModel):
                 "reversion a bond's volatility grows with its maturity, and there is no long bond"
             )
 
-    def _transition(self, horizon: FloatArray, rate: FloatArray, measure: Measure) -> NearNormal:
+    def _transition(self, horizon: FloatArray, rate: FloatArray, measure: Measure) -> Normal:
         speed = self._speed(measure)
         damped = self._drift(rate, measure) * _decay.loading(abs(speed), horizon)
         change = _decay.grow(damped, _decay.growth(speed * horizon))
         tilt, _ = forward_tilt(self, horizon, horizon, measure)
-        return NearNormal(rate + change + self.sigma * tilt, self._rate_std(speed, horizon))
+        return Normal(rate + change + self.sigma * tilt, self._rate_std(speed, horizon))
 
     def _stepper(self, nodes: FloatArray, measure: Measure, *, density: bool) -> Stepper:
         return vasicek_stepper(self, nodes, measure, density=density)

@@ -45,8 +45,11 @@ class Estimate:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike) -> Self:
-        """The mean of independent draws, which run along the first axis."""
-        draws = _checks.numbers("samples", samples)
+        """The mean of independent draws, which run along the first axis.
+
+        Draws of True and False give the chance of True.
+        """
+        draws = _checks.numbers("samples", samples, events=True)
         if draws.ndim == 0 or len(draws) < 2:
             raise ValueError("samples must hold at least 2 draws to give a standard error")
         # Far discount factors are so small that their squares would underflow, and the error
@@ -58,10 +61,7 @@ class Estimate:
 
     def interval(self, confidence: float = 0.95) -> tuple[Values, Values]:
         """The two ends of the normal confidence interval."""
-        level = _checks.number("confidence", confidence)
-        if not 0 < level < 1:
-            raise ValueError(f"confidence must lie between 0 and 1, got {level!r}")
-        margin = -float(ndtri((1 - level) / 2)) * self.stderr
+        margin = half_width(confidence) * self.stderr
         return self.value - margin, self.value + margin
 
     def z_score(self, target: ArrayLike) -> Values:
@@ -84,6 +84,14 @@ class Estimate:
             separator=", ",
             formatter={"int": lambda i: _known_digits(value[i], stderr[i])},
         )
+
+
+def half_width(confidence: float) -> float:
+    """How many standard errors a normal interval reaches to each side."""
+    level = _checks.number("confidence", confidence)
+    if not 0 < level < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, got {level!r}")
+    return -float(ndtri((1 - level) / 2))
 
 
 def _known_digits(value: float, stderr: float) -> str:

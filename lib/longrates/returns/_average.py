@@ -65,7 +65,7 @@ def average_return(model: Model, horizon: ArrayLike, *, measure: Measure = "Q") 
         model._require_independent("the law of the average rate")
     else:
         model._check_measure(measure, "horizon", years)
-    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+    with _checks.unchecked():
         if isinstance(model, Vasicek):
             law: Distribution = NearNormal(*_moments.gaussian(model, years, measure))
         else:

@@ -166,6 +166,6 @@ class SquaredBessel:
         if not callable(self.delta):
             return np.full(now.x.size, self.delta)
         name = f"delta at time {now.time:g}"
-        delta = for_each_path(name, self.delta(now), now.x.size)
+        delta = for_each_path(name, _checks.on_arrays("delta", self.delta, now), now.x.size)
         _checks.require(name, delta, delta >= 0, "non-negative")
         return delta

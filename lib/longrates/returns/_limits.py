@@ -82,8 +82,7 @@ def normal_approximation(
     (0.0808, 0.01641)
     """
     limit, years = _long_run(model, measure), _checks.numbers("horizon", horizon, "positive")
-    if not isinstance(level_noise, bool | np.bool_):
-        raise ValueError(f"level_noise must be True or False, got {level_noise!r}")
+    _checks.flag("level_noise", level_noise)
     if level_noise and isinstance(model, TwoFactorCIR):
         model._require_independent("the long-run variance")
     variance = limit.from_rate + (limit.from_level if level_noise else 0)
