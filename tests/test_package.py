@@ -84,14 +84,30 @@ def public(module, names):
 PUBLIC = dict.fromkeys(public(lr, [*lr.__all__, "symbolic", "book"]))
 
 
-@pytest.mark.parametrize("value", PUBLIC, ids=lambda value: value.__name__)
-def test_every_public_name_has_an_example_that_runs(value):
-    examples = doctest.DocTestParser().get_examples(value.__doc__)
-    assert [one for one in examples if one.want and not one.options.get(doctest.SKIP)]
+def members(value):
+    """The public methods and properties that the library gives a class."""
     for name, member in inspect.getmembers(value if inspect.isclass(value) else None):
         ours = getattr(getattr(member, "fget", member), "__module__", None) or ""
         if not name.startswith("_") and ours.startswith("longrates"):
-            assert inspect.getdoc(member), name
+            yield name, member
+
+
+def examples(value):
+    return doctest.DocTestParser().get_examples(inspect.getdoc(value) or "")
+
+
+@pytest.mark.parametrize("value", PUBLIC, ids=lambda value: value.__name__)
+def test_every_public_name_has_an_example_that_runs(value):
+    assert value.__doc__
+    assert [one for one in examples(value) if one.want and not one.options.get(doctest.SKIP)]
+    assert not [name for name, member in members(value) if not inspect.getdoc(member)]
+
+
+def test_every_public_method_is_used_in_some_example():
+    everything = [pair for value in PUBLIC for pair in members(value)]
+    documented = [*PUBLIC, *(member for _, member in everything)]
+    code = "".join(one.source for value in documented for one in examples(value))
+    assert not {name for name, _ in everything} - set(re.findall(r"\.(\w+)", code))
 
 
 def test_the_readmes_example_gives_what_it_says():

@@ -37,6 +37,8 @@ class CurveFit(Generic[Model]):
     >>> fit = lr.Vasicek.fit_curve(market, [1, 5, 10, 20], kappa=0.1, sigma=0.01)
     >>> (1e4 * fit.misfit).round()
     array([ 14., -12., -14.,  12.])
+    >>> round(1e4 * fit.rms_misfit)
+    13
     """
 
     model: Model

@@ -57,6 +57,8 @@ class Economy:
     ... )
     >>> economy.solve(paths=64, rng=1).zero_rate([1, 100]).value.round(6)
     array([0.04, 0.04])
+    >>> round(economy.period_rate(paths=64, rng=1).value, 6)
+    0.04
     """
 
     agents: Sequence[Agent]

@@ -33,6 +33,12 @@ class Market:
     array([0.09, 0.09, 0.09, 0.09, 0.09, 0.29])
     >>> round(float(market.value.value.sum())), round(float(market.cash.value[0]))
     (300, -82)
+    >>> market.exposure.value.shape, market.portfolio.value.sum(axis=1).round()
+    ((6, 8), array([182., 100.,  18.]))
+    >>> market.premium.value.round(2)[-1:], market.expected_return.value.round(2)[-1:]
+    (array([0.06]), array([0.08]))
+    >>> np.allclose(market.premium_terms.value.sum(axis=1), market.premium.value)
+    True
     """
 
     state: State

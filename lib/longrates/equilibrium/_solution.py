@@ -80,6 +80,12 @@ class Solution(_Prices):
     (0.046, 26.6)
     >>> solution.shares(100).value.round(2)
     array([0.01, 0.11, 0.88])
+    >>> solution.alone(2).zero_rate(100).value < solution.zero_rate(100).value
+    True
+    >>> solution.max_maturity, solution.negative_mortality
+    (100.0, 0.0)
+    >>> round(lr.annuity(solution.mean_curve(), solution.state.economy.life, term=100), 1)
+    26.6
     """
 
     state: State

@@ -44,6 +44,22 @@ class State:
     >>> today = lr.Economy.from_paper("base").state()
     >>> round(today.short_rate, 5), today.weights.round(3), today.wealth.round(1)
     (0.01884, array([0.223, 0.328, 0.449]), array([100., 100., 100.]))
+    >>> today.consumption.round(2), round(today.total_dividend, 2)
+    (array([1.59, 2.34, 3.21]), 7.13)
+    >>> today.dividend_shares.round(2), round(today.dividend_drift, 4)
+    (array([0.1, 0.1, 0.1, 0.1, 0.1, 0.5]), 0.03)
+
+    The optimist alone would set the highest rate, and borrows to hold more risk:
+
+    >>> today.agent_rates.round(5), today.risky_share.round(2)
+    (array([0.04   , 0.02275, 0.0055 ]), array([1.82, 1.  , 0.18]))
+
+    The last two motions are those of growth and health:
+
+    >>> today.dividend_volatility[-2:].round(3), today.price_of_risk[-2:].round(3)
+    (array([0.1, 0. ]), array([0.123, 0.   ]))
+    >>> round(today.mortality, 6)
+    0.0004
     """
 
     economy: Economy

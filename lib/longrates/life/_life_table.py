@@ -41,8 +41,8 @@ class LifeTable:
     Examples
     --------
     >>> table = lr.LifeTable(q=[0.2, 0.5], first_age=100)
-    >>> table
-    <LifeTable: ages 100 to 101>
+    >>> table, table.last_age
+    (<LifeTable: ages 100 to 101>, 101)
     >>> table.at_age(100).survival([0.5, 1, 2, 2.5, 3])
     array([0.9, 0.8, 0.4, 0.2, 0. ])
     """

@@ -21,8 +21,11 @@ class Lifetime(ABC):
 
     Examples
     --------
-    >>> isinstance(lr.Weibull(scale=46, shape=3), lr.Lifetime)
+    >>> life = lr.Weibull(scale=46, shape=3)
+    >>> isinstance(life, lr.Lifetime)
     True
+    >>> round(life.survival(46), 4), round(life.hazard(46), 4), round(life.density(46), 4)
+    (0.3679, 0.0652, 0.024)
     """
 
     def survival(self, time: ArrayLike) -> Values:

@@ -32,6 +32,8 @@ class AffineModel(AffineCurve):
     >>> model = lr.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.02)
     >>> model.zero_rate(100, short_rate=[0.0, 0.02, 0.10]).round(5)
     array([0.03901, 0.03941, 0.04101])
+    >>> round(model.loading(100), 6)  # tends to 1 / kappa
+    2.0
     """
 
     @classmethod

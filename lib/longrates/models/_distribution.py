@@ -20,6 +20,8 @@ class Distribution(ABC):
     >>> law = lr.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.02).transition(5)
     >>> round(law.mean(), 4), round(law.std(), 4), round(law.ppf(0.995), 4)
     (0.0384, 0.01, 0.064)
+    >>> round(law.sf(0.064), 3), round(law.pdf(0.04), 1)
+    (0.005, 39.5)
     """
 
     def __init__(self, mean: FloatArray, std: FloatArray) -> None:

@@ -30,6 +30,8 @@ class Estimate:
     0.730 ± 0.016
     >>> round(estimate.z_score(0.7237), 1)
     0.4
+    >>> np.round(estimate.interval(0.95), 2)
+    array([0.7 , 0.76])
     """
 
     value: Values

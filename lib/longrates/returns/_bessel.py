@@ -96,7 +96,17 @@ class SquaredBessel:
 
     @classmethod
     def from_cir(cls, model: CIR) -> Self:
-        """The process ``4 r / sigma**2`` of a CIR rate under Q."""
+        """The process ``4 r / sigma**2`` of a CIR rate under Q.
+
+        Examples
+        --------
+        >>> cir = lr.CIR(kappa=0.25, theta=0.08, sigma=0.125, r0=0.0625)
+        >>> process = lr.returns.SquaredBessel.from_cir(cir)
+        >>> process
+        SquaredBessel(kappa=0.25, delta=5.12, x0=16.0)
+        >>> process.to_cir(sigma=0.125) == cir
+        True
+        """
         if not isinstance(model, CIR):
             raise ValueError(
                 f"model must be a CIR model, got {model!r:.60}; "

@@ -45,6 +45,8 @@ class BesselPaths:
     >>> paths = lr.returns.BesselPaths.from_rates(cir, rates)
     >>> paths.normalised(1000, mean_delta=paths.delta[0, 0]).var(axis=0).round(1)
     array([0.5, 1. ])
+    >>> np.allclose(paths.to_rates(sigma=cir.sigma).rate, rates.rate)
+    True
     """
 
     kappa: float

@@ -69,6 +69,8 @@ class Diffusion:
     >>> stock = lr.symbolic.Diffusion(state=S, drift=mu * S, volatility=sigma * S)
     >>> stock.ito(sp.log(S)).drift
     mu - sigma**2/2
+    >>> stock.generator(S**2).factor()
+    S**2*(2*mu + sigma**2)
     >>> stock.girsanov((mu - r) / sigma).drift[0].expand()
     S*r
     """
