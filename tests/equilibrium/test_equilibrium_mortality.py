@@ -32,6 +32,20 @@ def test_the_dead_stay_dead_when_the_rate_turns_negative():
     np.testing.assert_allclose(survival, [0.9 * 0.75, 0, 0])
 
 
+@pytest.mark.parametrize("multiple", [0.05, 0.5, 2])
+def test_a_tables_last_year_at_a_multiple_of_its_rate(multiple):
+    # The number alive is (1 - t) ** multiple, and nobody earns interest.
+    economy = replace(
+        ECONOMY,
+        sectors=[lr.Sector(share=1, drift=-0.01, volatility=0.1)],
+        factors=lr.Factors(health=multiple - 1, health_mortality=1),
+        life=lr.LifeTable(q=[1]).at_age(0),
+    )
+    solution = economy.solve(paths=32, rng=1)
+    assert solution.annuity().value == pytest.approx(1 / (1 + multiple), rel=1e-3)
+    assert solution.death_benefit().value == pytest.approx(1)
+
+
 def test_there_is_no_contract_once_nobody_is_alive():
     state = ECONOMY.state(time=4)
     solution = ECONOMY.solve(state=state, paths=32, rng=1)

@@ -99,11 +99,11 @@ def mortality(economy: Economy, times: FloatArray) -> Mortality:
         hazard = within[:, -1].copy()
         lived = np.exp(-within[:, :-1]) * exprel(-np.diff(within))
         timing = lived.mean(axis=1) / exprel(-hazard)
-        # A negative multiple of a certain death would bring the dead back to life.
-        over = extinct(economy, times[:-1])
-        hazard[over] = timing[over] = 0
-    factors = economy.factors
-    return Mortality(hazard, timing, factors.growth_mortality, factors.health_mortality)
+    # A negative multiple of a certain death would bring the dead back to life.
+    over = extinct(economy, times + INSTANT)
+    hazard[over[:-1]] = timing[over[:-1]] = 0
+    closing, factors = over[1:] & ~over[:-1], economy.factors
+    return Mortality(hazard, timing, closing, factors.growth_mortality, factors.health_mortality)
 
 
 def kernel_rows(dividends: FloatArray, growth: ArrayLike, health: ArrayLike) -> FloatArray:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longrates._checks import FloatArray
 from longrates.equilibrium._kernel import (
@@ -30,6 +31,7 @@ class Mortality(NamedTuple):
 
     hazard: FloatArray  # the base rate's integral over each step
     timing: FloatArray  # time lived in the step, over what a constant rate would give
+    closing: NDArray[np.bool_]  # whether a life table ends in the step
     growth: float
     health: float
 
@@ -67,6 +69,11 @@ def discounted(
             last = multiple[p]
             multiple[p] = 1 + life.growth * state[GROWTH, p] + life.health * state[HEALTH, p]
             deaths[p] = hazard * (last + multiple[p]) / 2
+        if life.closing[k]:
+            # At m times a rate that ends in certain death, the time lived is in proportion to
+            # 1 / (1 + m), and not to 1 / m.
+            for p in range(paths):
+                deaths[p] = (hazard + deaths[p]) / 2
         for p in range(paths):
             negative[p] = weight[p] if hazard * multiple[p] < 0 else negative[p]
         for p in range(paths):

@@ -94,7 +94,7 @@ def _walk(
     negative: NDArray[np.bool_],
 ) -> Iterator[dict[str, FloatArray]]:
     """A path for each entry of `negative`, which is set where mortality falls below 0."""
-    paths, over = len(negative), _mortality.extinct(start.economy, grid)
+    paths, over = len(negative), _mortality.extinct(start.economy, grid + _grid.INSTANT)
     model, life = _grid.dynamics(start.economy, grid), _grid.mortality(start.economy, grid)
     impatience, views = start._impatience[:, None], start._views[:, None]
     with np.errstate(divide="ignore"):
