@@ -33,6 +33,12 @@ class Market:
     array([0.09, 0.09, 0.09, 0.09, 0.09, 0.29])
     >>> round(float(market.value.value.sum())), round(float(market.cash.value[0]))
     (300, -82)
+    >>> market.exposure.value.shape, market.portfolio.value.sum(axis=1).round()
+    ((6, 8), array([182., 100.,  18.]))
+    >>> market.premium.value.round(2)[-1:], market.expected_return.value.round(2)[-1:]
+    (array([0.06]), array([0.08]))
+    >>> np.allclose(market.premium_terms.value.sum(axis=1), market.premium.value)
+    True
     """
 
     state: State
@@ -100,7 +106,8 @@ class Market:
     def _portfolio(self) -> FloatArray:
         state = self.state
         sizes = np.linalg.svd(self._exposure[0], compute_uv=False)
-        if (sizes[..., -1] <= 1e-5 * sizes[..., 0]).any():
+        # An exposure is a quotient of differences, with a rounding error near 1e-10.
+        if (sizes[..., -1] <= np.maximum(1e-5 * sizes[..., 0], 1e-6)).any():
             raise ValueError(
                 "the sectors' returns are not linearly independent, so (51) has no single "
                 "answer: give each sector some noise of its own, or use State.risky_share"

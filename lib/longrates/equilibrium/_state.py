@@ -12,6 +12,7 @@ from scipy.special import exprel
 from longrates import _checks
 from longrates._checks import FloatArray, Values
 from longrates.equilibrium._grid import INSTANT, column, sector_volatilities
+from longrates.equilibrium._mortality import life_of
 from longrates.equilibrium._parts import drift_at
 
 if TYPE_CHECKING:
@@ -43,6 +44,22 @@ class State:
     >>> today = lr.Economy.from_paper("base").state()
     >>> round(today.short_rate, 5), today.weights.round(3), today.wealth.round(1)
     (0.01884, array([0.223, 0.328, 0.449]), array([100., 100., 100.]))
+    >>> today.consumption.round(2), round(today.total_dividend, 2)
+    (array([1.59, 2.34, 3.21]), 7.13)
+    >>> today.dividend_shares.round(2), round(today.dividend_drift, 4)
+    (array([0.1, 0.1, 0.1, 0.1, 0.1, 0.5]), 0.03)
+
+    The optimist alone would set the highest rate, and borrows to hold more risk:
+
+    >>> today.agent_rates.round(5), today.risky_share.round(2)
+    (array([0.04   , 0.02275, 0.0055 ]), array([1.82, 1.  , 0.18]))
+
+    The last two motions are those of growth and health:
+
+    >>> today.dividend_volatility[-2:].round(3), today.price_of_risk[-2:].round(3)
+    (array([0.1, 0. ]), array([0.123, 0.   ]))
+    >>> round(today.mortality, 6)
+    0.0004
     """
 
     economy: Economy
@@ -136,14 +153,10 @@ class State:
     @property
     def mortality(self) -> Values:
         """The mortality rate, (144). Far enough from the mean, the formula is negative."""
-        require_life(self.economy)
-        assert self.economy.life is not None
-        return self._mortality_multiple * self.economy.life.hazard(self.time)
-
-    @property
-    def _mortality_multiple(self) -> Values:
-        factors = self.economy.factors
-        return 1 + factors.growth_mortality * self.growth + factors.health_mortality * self.health
+        base, factors = life_of(self.economy).hazard(self.time), self.economy.factors
+        return base * (
+            1 + factors.growth_mortality * self.growth + factors.health_mortality * self.health
+        )
 
     @property
     def _impatience(self) -> FloatArray:
@@ -161,7 +174,7 @@ def _widen(values: ArrayLike) -> FloatArray:
 def dates_left(economy: Economy, time: ArrayLike) -> FloatArray:
     """How many dates come after `time`."""
     passed = np.floor((np.asarray(time) + INSTANT) / economy.period)
-    return np.asarray(np.maximum(len(economy.dates) - passed, 0))
+    return np.asarray(np.maximum(round(economy.horizon / economy.period) - passed, 0))
 
 
 def wealth_ratios(economy: Economy, time: ArrayLike) -> FloatArray:
@@ -178,12 +191,6 @@ def require_dates_left(state: State) -> None:
     time, horizon = np.asarray(state.time), state.economy.horizon
     wanted = f"before the horizon of {horizon:g} years, from which on nothing has a value"
     _checks.require("the state's time", time, dates_left(state.economy, time) > 0, wanted)
-
-
-def require_life(economy: Economy) -> None:
-    """Raise unless the economy has a base mortality."""
-    if economy.life is None:
-        raise ValueError("this economy has no mortality: give it a lifetime with life=")
 
 
 def checked_state(economy: Economy, given: dict[str, ArrayLike | None]) -> State:

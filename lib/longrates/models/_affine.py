@@ -12,7 +12,7 @@ from longrates._checks import FloatArray
 from longrates.curves import Curve, CurveFit
 from longrates.models._affine_curve import AffineCurve
 from longrates.models._calibration import fit_curve
-from longrates.models._distribution import Distribution
+from longrates.models._distribution import AffineLaw, Distribution
 from longrates.models._history_fit import HistoryFit, fit_history
 from longrates.models._measures import Measure, check_measure
 from longrates.models._paths import Paths, Stepper, draw_paths, refine
@@ -32,6 +32,8 @@ class AffineModel(AffineCurve):
     >>> model = lr.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.02)
     >>> model.zero_rate(100, short_rate=[0.0, 0.02, 0.10]).round(5)
     array([0.03901, 0.03941, 0.04101])
+    >>> round(model.loading(100), 6)  # tends to 1 / kappa
+    2.0
     """
 
     @classmethod
@@ -145,8 +147,7 @@ class AffineModel(AffineCurve):
         recorded = _checks.grid("times", times)
         count = _checks.count("paths", paths)
         self._check_measure(measure, "times", recorded)
-        if not isinstance(density, bool | np.bool_):
-            raise ValueError(f"density must be True or False, got {density!r}")
+        _checks.flag("density", density)
         nodes, places = refine(recorded, max_step)
         with _checks.unchecked():
             return draw_paths(
@@ -168,9 +169,7 @@ class AffineModel(AffineCurve):
         return self.kappa - self.sigma * self.risk_slope if measure == "P" else self.kappa
 
     @abstractmethod
-    def _transition(
-        self, horizon: FloatArray, rate: FloatArray, measure: Measure
-    ) -> Distribution: ...
+    def _transition(self, horizon: FloatArray, rate: FloatArray, measure: Measure) -> AffineLaw: ...
 
     @abstractmethod
     def _stepper(self, nodes: FloatArray, measure: Measure, *, density: bool) -> Stepper: ...

@@ -20,6 +20,8 @@ class Distribution(ABC):
     >>> law = lr.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.02).transition(5)
     >>> round(law.mean(), 4), round(law.std(), 4), round(law.ppf(0.995), 4)
     (0.0384, 0.01, 0.064)
+    >>> round(law.sf(0.064), 3), round(law.pdf(0.04), 1)
+    (0.005, 39.5)
     """
 
     def __init__(self, mean: FloatArray, std: FloatArray) -> None:
@@ -74,3 +76,17 @@ class Distribution(ABC):
 
     @abstractmethod
     def _ppf(self, q: FloatArray) -> FloatArray: ...
+
+
+class AffineLaw(Distribution):
+    """The law of an affine model's future rate, in which bonds and options have closed forms."""
+
+    @abstractmethod
+    def _log_laplace(self, slope: Values) -> FloatArray:
+        """The logarithm of the mean of ``exp(-slope * rate)``, where that mean is finite."""
+
+    @abstractmethod
+    def _tilted_tails(
+        self, x: FloatArray, slope: FloatArray, *, lower: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        """The tail at `x` once the law is weighted by ``exp(-slope * rate)``, and as it is."""
