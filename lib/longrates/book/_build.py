@@ -5,11 +5,13 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from nbclient.exceptions import CellExecutionError
 
 from longrates.book._chapters import notebooks, why_not_runnable
+from longrates.book._lab_pages import as_written
 from longrates.book._refresh import refresh
 
 _MOST_KERNELS = 4  # each has threads of its own, and may take a gigabyte
@@ -39,19 +41,30 @@ def _sphinx(root: Path, output: Path, builder: str, *, execute: bool) -> Path:
     for name in (builder, "source", ".doctrees", "jupyter_execute"):
         if (site / name).exists():
             shutil.rmtree(site / name)
+    root = _stage(root, site / "source")
     if execute:
-        root = _executed_copy(root, site / "source")
+        _execute(root)
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     options = ["--builder", builder, "--warningiserror", "--keep-going", "--quiet"]
     subprocess.run([*command, root, "--path-output", output, *options], check=True)
     return site / builder
 
 
-def _executed_copy(root: Path, copy: Path) -> Path:
-    """Run a copy of each chapter, side by side. Sphinx would run them one after another."""
+def _stage(root: Path, copy: Path) -> Path:
+    """Copy the book, and undo what was done to its pages for JupyterLab."""
     shutil.copytree(root / "chapters", copy / "chapters")
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(root / name, copy)
+    for page in [*notebooks(copy), *copy.rglob("*.md")]:
+        with suppress(ValueError, KeyError):  # Sphinx names a broken file, if the book has it
+            text = as_written(page)
+            page.unlink()  # it may be read-only
+            page.write_text(text, encoding="utf-8")
+    return copy
+
+
+def _execute(copy: Path) -> None:
+    """Run the chapters side by side. Sphinx would run them one after another."""
 
     def run(path: Path) -> str:
         name = path.relative_to(copy)
@@ -66,4 +79,3 @@ def _executed_copy(root: Path, copy: Path) -> Path:
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as pool:
         for report in pool.map(run, notebooks(copy)):
             print(report, flush=True)
-    return copy

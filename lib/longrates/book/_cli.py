@@ -1,6 +1,7 @@
 """The ``longrates`` command."""
 
 import argparse
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from pathlib import Path
 from longrates import __version__
 from longrates.book._copy import copy_book
 
-_NEEDS = {"lab": ("jupyterlab", "matplotlib"), "book": ("jupyter_book", "matplotlib")}
+_NEEDS = {"lab": ("jupyterlab", "matplotlib", "pybtex"), "book": ("jupyter_book", "matplotlib")}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace, for_jupyter: list[str]) -> int:
     missing = [name for name in _NEEDS[options.command] if find_spec(name) is None]
-    if missing and not options.copy_only:
+    if missing:
         raise ValueError(
             f"{missing[0]} is not installed: install longrates with its book extra, "
             "as in pip install '.[book]'"
@@ -80,7 +81,10 @@ def _run(options: argparse.Namespace, for_jupyter: list[str]) -> int:
 def _lab(chapters: Path, options: list[str]) -> int:
     first_page = "--LabApp.default_url=/lab/tree/front/question.ipynb"
     command = [sys.executable, "-m", "jupyterlab", first_page, *options]
-    with subprocess.Popen(command, cwd=chapters) as server:
+    # These defaults open a Markdown page as a page and not in the editor. A reader's own win.
+    folders = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("_jupyter"))]
+    settings = {"JUPYTER_CONFIG_PATH": os.pathsep.join(filter(None, folders))}
+    with subprocess.Popen(command, cwd=chapters, env=os.environ | settings) as server:
         while True:
             try:
                 return server.wait()

@@ -1,0 +1,39 @@
+"""The book's references as plain Markdown: citations by author and year, and their list."""
+
+from pathlib import Path
+
+from pybtex.database import parse_file  # type: ignore[import-untyped]
+from pybtex.plugin import find_plugin  # type: ignore[import-untyped]
+
+_NEAR = 60  # characters before a citation in which the prose may have named its authors
+
+
+class Citations:
+    """The entries of a BibTeX file."""
+
+    def __init__(self, path: Path) -> None:
+        self._entries = parse_file(path, encoding="utf-8").entries
+
+    def cite(self, key: str, *, before: str, in_text: bool) -> str | None:
+        """The citation to follow the prose `before`, or None if there is no such key."""
+        if key not in self._entries:
+            return None
+        entry = self._entries[key]
+        names = [
+            " ".join(
+                part.render_as("text") for part in one.rich_prelast_names + one.rich_last_names
+            )
+            for one in entry.persons["author"]
+        ]
+        authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
+        year = entry.fields.get("year", "n.d.")
+        if in_text:
+            return f"{authors} ({year})"
+        return f"({year})" if names[-1] in before[-_NEAR:] else f"({authors}, {year})"
+
+    def listing(self) -> str:
+        """Every entry in the site's style, in order of author."""
+        style = find_plugin("pybtex.style.formatting", "plain")()
+        entries = style.format_entries(self._entries.values())
+        lines = (entry.text.render_as("markdown").replace("\n", " ") for entry in entries)
+        return "\n".join(f"- {line}" for line in lines)
