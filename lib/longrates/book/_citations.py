@@ -19,12 +19,8 @@ class Citations:
         if key not in self._entries:
             return None
         entry = self._entries[key]
-        names = [
-            " ".join(
-                part.render_as("text") for part in one.rich_prelast_names + one.rich_last_names
-            )
-            for one in entry.persons["author"]
-        ]
+        people = entry.persons["author"]
+        names = [" ".join(map(str, one.rich_prelast_names + one.rich_last_names)) for one in people]
         authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
         year = entry.fields.get("year", "n.d.")
         if in_text:
@@ -35,5 +31,6 @@ class Citations:
         """Every entry in the site's style, in order of author."""
         style = find_plugin("pybtex.style.formatting", "plain")()
         entries = style.format_entries(self._entries.values())
-        lines = (entry.text.render_as("markdown").replace("\n", " ") for entry in entries)
+        markdown = find_plugin("pybtex.backends", "markdown")()
+        lines = (entry.text.render(markdown).replace("\n", " ") for entry in entries)
         return "\n".join(f"- {line}" for line in lines)
