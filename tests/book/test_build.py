@@ -62,6 +62,21 @@ def test_a_failed_cell_or_a_warning_stops_the_build(page, tmp_path):
         build(tmp_path, tmp_path)
 
 
+def test_a_readers_page_is_built_as_written_with_the_readers_words(page, tmp_path):
+    path = page(prose='(top)=\n# Title\nMy note on [it](page.ipynb#cell-id=a "{ref}`top`").')
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells.append(new_markdown_cell("Second caption", metadata={"tags": ["lab-only"]}))
+    nbformat.write(notebook, path)
+    before = path.read_bytes()
+    path.with_name("draft.ipynb").write_text("not in the book, and no notebook")
+    with (tmp_path / "_config.yml").open("a") as settings:
+        settings.write("only_build_toc_files: true\n")
+    html = (build(tmp_path, tmp_path, execute=False).parent / "chapters/page.html").read_text()
+    assert 'My note on <a class="reference internal" href="#top">' in html
+    assert "Second caption" not in html
+    assert path.read_bytes() == before
+
+
 def test_refresh_stores_new_outputs_or_changes_nothing(page):
     refresh(path := page())
     assert nbformat.read(path, as_version=4).cells[1].outputs[0].text == "42 fresh\n"

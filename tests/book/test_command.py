@@ -1,6 +1,7 @@
 """The longrates command, and the copies that it writes."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -10,7 +11,9 @@ import pytest
 from longrates.book import _cli
 from longrates.book._chapters import notebooks
 from longrates.book._cli import main
-from longrates.book._copy import source, without_solutions
+from longrates.book._copy import copy_book, source
+from longrates.book._lab_pages import as_written
+from longrates.book._solutions import without_solutions
 
 
 def copy(folder, *options):
@@ -28,7 +31,17 @@ def test_the_copy_is_whole(tmp_path, monkeypatch):
     assert len(notebooks(folder)) == len(notebooks(source())) > 0
     assert {"_toc.yml", "_config.yml", "references.bib", "book.css"} <= {p.name for p in copied}
     for path, content in copied.items():
-        assert content == (source() / path.relative_to(folder)).read_bytes()
+        if path.suffix not in (".ipynb", ".md"):
+            assert content == (source() / path.relative_to(folder)).read_bytes()
+
+
+def test_a_checkout_is_this_edition_but_not_for_students(tmp_path):
+    shutil.copytree(source() / "chapters", tmp_path / "chapters")
+    before = snapshot(tmp_path / "chapters")
+    assert copy_book(tmp_path) == []
+    assert snapshot(tmp_path / "chapters") == before
+    with pytest.raises(ValueError, match="has its solutions"):
+        copy_book(tmp_path, student=True)
 
 
 @pytest.mark.parametrize("command", ["lab", "book"])
@@ -90,8 +103,8 @@ def split(path):
 
 
 def traces(cell):
-    """The longer lines of a cell's text or code, and of its outputs."""
-    texts = [cell.source]
+    """The longer lines of a cell's text or code, of its caption, and of its outputs."""
+    texts = [cell.source, cell.metadata.get("mystnb", {}).get("figure", {}).get("caption", "")]
     for output in cell.get("outputs", []):
         texts += [output.get("text", ""), *map(str, output.get("data", {}).values())]
     return {line for text in texts for line in text.splitlines() if len(line) > 20}
@@ -100,16 +113,21 @@ def traces(cell):
 @pytest.mark.parametrize("path", notebooks(source()), ids=lambda path: path.stem)
 def test_no_solution_is_left_for_students(student_copy, path):
     outside, inside = split(path)
-    stripped = nbformat.read(student_copy / path.relative_to(source()), as_version=4)
-    nbformat.validate(stripped)
+    handed_out = nbformat.read(copied := student_copy / path.relative_to(source()), as_version=4)
+    nbformat.validate(handed_out)
+    stripped = nbformat.reads(as_written(copied), as_version=4)
     assert [cell for cell in stripped.cells if cell.source] == outside
     empty = [cell for cell in stripped.cells if not cell.source]
     assert len(empty) == sum(cell.source.count("{exercise-start}") for cell in outside)
     assert all(cell.cell_type == "code" and not cell.outputs for cell in empty)
     secrets = set().union(*map(traces, inside)) - set().union(*map(traces, outside))
     assert bool(secrets) == bool(empty)
-    assert not secrets & set().union(*map(traces, stripped.cells))
-    assert "solution-" not in json.dumps(stripped)
+    shown = "\n".join(set().union(*map(traces, handed_out.cells)))
+    public = "\n".join(set().union(*map(traces, outside)))
+    assert not [line for line in secrets if line in shown and line not in public]
+    assert "solution-" not in json.dumps(handed_out)
+    captions = [cell for cell in handed_out.cells if cell.id.endswith("-caption")]
+    assert len(captions) == sum("figure" in cell.metadata.get("mystnb", {}) for cell in outside)
 
 
 def test_an_unclosed_solution_is_an_error():

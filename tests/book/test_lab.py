@@ -1,10 +1,12 @@
 """``longrates lab`` opens the chapters, and JupyterLab renders them in headless Chromium."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from urllib.error import URLError
 from urllib.request import urlopen
 
@@ -15,17 +17,16 @@ from playwright.sync_api import expect
 
 from longrates.book._chapters import notebooks
 from longrates.book._copy import source
+from longrates.book._labels import Labels
 
 PATIENCE = 120  # seconds; only a hang should reach it
+WAIT = {"timeout": 1000 * PATIENCE}
+LABELS = Labels(source())
 
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
-    settings = home / "lab/user-settings/@jupyterlab/notebook-extension"
-    settings.mkdir(parents=True)
-    # JupyterLab would otherwise draw only the cells that are in view.
-    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
@@ -54,21 +55,68 @@ def answers(address):
     return True
 
 
+@contextmanager
+def opened(browser, lab, path, mode="doc"):
+    with browser.new_page() as page:
+        page.route(lambda address: not address.startswith(lab), lambda route: route.abort())
+        page.goto(f"{lab}{mode}/tree/{path.parent.name}/{path.name}?token=test&reset")
+        yield page
+
+
+def readable(page):
+    """The page's prose, which must show no markup and no warning of an unresolved reference."""
+    shown = "\n".join(page.locator(".myst").all_inner_texts())
+    faults = (":::", "Unknown Dir", "Unknown Role", "$", "ParseError", "`", "](", "enumerat")
+    assert not [fault for fault in faults if fault in shown]
+    assert not page.locator(".myst .text-yellow-600").all_inner_texts()
+    return shown
+
+
 @pytest.mark.parametrize("path", notebooks(source()), ids=lambda path: path.stem)
 def test_a_chapter_renders(browser, lab, path):
     cells = nbformat.read(path, as_version=4).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    with browser.new_page() as page:
-        page.route(lambda address: not address.startswith(lab), lambda route: route.abort())
-        page.goto(f"{lab}doc/tree/{path.parent.name}/{path.name}?token=test&reset")
-        book, wait = page.locator(".jp-Notebook"), {"timeout": 1000 * PATIENCE}
-        prose = sum(cell.cell_type == "markdown" for cell in cells)
-        expect(book.locator(".jp-MarkdownCell .myst")).to_have_count(prose, **wait)
-        figures = sum("image/png" in output.get("data", {}) for output in outputs)
-        expect(book.locator(".jp-OutputArea img")).to_have_count(figures, **wait)
-        expect(book.locator(".katex-display")).to_have_count(text.count("$$") // 2, **wait)
-        shown = "\n".join(book.locator(".jp-MarkdownCell .myst").all_inner_texts())
+    open_to_view, depth = [], 0
+    for cell in cells:
+        depth -= cell.source.count("{solution-end}")
+        open_to_view += [] if depth else [cell]
+        depth += cell.source.count("{solution-start}")
+    code = [cell for cell in open_to_view if cell.cell_type == "code"]
+    figures = sum("image/png" in out.get("data", {}) for cell in code for out in cell.outputs)
+    unfolded = sum(not cell.metadata.get("jupyter", {}).get("source_hidden") for cell in code)
+    prose = [cell.source for cell in open_to_view if cell.cell_type == "markdown"]
+    with opened(browser, lab, path) as page:
+        book = page.locator(".jp-Notebook")
+        # Each figure adds its caption, and the last cell leads to the next page.
+        expect(book.locator(".myst:visible")).to_have_count(len(prose) + figures + 1, **WAIT)
+        expect(book.locator(".jp-OutputArea img:visible")).to_have_count(figures, **WAIT)
+        expect(book.locator(".jp-CodeCell .cm-editor:visible")).to_have_count(unfolded, **WAIT)
+        displays = "".join(prose).count("$$") // 2
+        expect(book.locator(".myst:visible .katex-display")).to_have_count(displays, **WAIT)
+        shown = readable(page)
+        # Other chapters call a theorem, an exercise or an equation what JupyterLab calls it here.
+        for label, target in LABELS.targets.items():
+            if source() / target.page == path and re.search(
+                f":label: {label}\n|\\$ \\({label}\\)", text
+            ):
+                box = book.locator(f"[id='{label}']").text_content()
+                assert target.name in box.replace("\xa0", " ")
+    assert len(re.findall(r"^Fig\. [\d.]+ [A-Z]", shown, re.MULTILINE)) >= figures
     assert shown.count("Exercise") >= text.count("{exercise-start}")
     assert shown.count("Theorem") >= text.count("{prf:theorem}")
-    assert not [fault for fault in (":::", "Unknown Dir", "$", "ParseError") if fault in shown]
+
+
+@pytest.mark.parametrize("path", sorted(source().glob("chapters/*/*.md")), ids=lambda p: p.stem)
+def test_a_back_page_renders(browser, lab, path):
+    with opened(browser, lab, path) as page:
+        expect(page.locator(".jp-MarkdownViewer .myst h1")).to_be_visible(**WAIT)
+        shown = readable(page)
+        assert not [fault for fault in ("autoclass", "{bibliography}") if fault in shown]
+        assert path.stem != "references" or "Econometrica" in shown
+
+
+def test_a_reference_leads_to_its_place_in_another_chapter(browser, lab):
+    with opened(browser, lab, source() / "chapters/back/replication.md", mode="lab") as page:
+        cell = LABELS.targets["level-dropped"].cell
+        page.locator(f".myst a[href*='/files/'][href$='={cell}']").first.click(**WAIT)
+        expect(page.locator(".jp-Cell.jp-mod-active #level-dropped")).to_be_attached(**WAIT)

@@ -7,7 +7,8 @@ import pytest
 from nbclient import NotebookClient
 
 from longrates.book._chapters import notebooks, why_not_runnable
-from longrates.book._copy import source, without_solutions
+from longrates.book._copy import source
+from longrates.book._solutions import without_solutions
 
 
 @pytest.mark.parametrize("path", notebooks(source()), ids=lambda path: path.stem)

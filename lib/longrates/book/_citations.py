@@ -14,18 +14,24 @@ class Citations:
     def __init__(self, path: Path) -> None:
         self._entries = parse_file(path, encoding="utf-8").entries
 
-    def cite(self, key: str, *, before: str, in_text: bool) -> str | None:
-        """The citation to follow the prose `before`, or None if there is no such key."""
-        if key not in self._entries:
-            return None
-        entry = self._entries[key]
-        people = entry.persons["author"]
-        names = [" ".join(map(str, one.rich_prelast_names + one.rich_last_names)) for one in people]
-        authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
-        year = entry.fields.get("year", "n.d.")
-        if in_text:
-            return f"{authors} ({year})"
-        return f"({year})" if names[-1] in before[-_NEAR:] else f"({authors}, {year})"
+    def cite(self, keys: str, *, before: str, in_text: bool) -> str | None:
+        """The citation to follow the prose `before`, or None if a key is unknown."""
+        parts = []
+        for key in keys.replace(",", " ").split():
+            if key not in self._entries:
+                return None
+            entry = self._entries[key]
+            names = [
+                " ".join(map(str, person.rich_prelast_names + person.rich_last_names))
+                for person in entry.persons.get("author") or entry.persons["editor"]
+            ]
+            authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
+            year = entry.fields.get("year", "n.d.")
+            if in_text:
+                parts.append(f"{authors} ({year})")
+            else:
+                parts.append(year if names[-1] in before[-_NEAR:] else f"{authors}, {year}")
+        return "; ".join(parts) if in_text else f"({'; '.join(parts)})"
 
     def listing(self) -> str:
         """Every entry in the site's style, in order of author."""
