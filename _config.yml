@@ -45,13 +45,24 @@ sphinx:
     html_theme_options:
       navbar_persistent: []  # or there are two search boxes
       home_page_in_toc: true
+    latex_domain_indices: false  # the index of proofs lists their labels
     latex_elements:
       extraclassoptions: oneside
       figure_align: H
       fncychap: ""
       fvset: \fvset{fontsize=\footnotesize}
       papersize: a4paper
-      preamble: \usepackage{adjustbox}
+      preamble: |
+        \usepackage{adjustbox, etoolbox, needspace}
+        % A box's title stays with its first lines.
+        \BeforeBeginEnvironment{sphinxadmonition}{\par\Needspace{7\baselineskip}}
+        % What a cell prints has no frame, so that it differs from the code.
+        \newenvironment{sphinxclasscell_output}
+          {\sphinxsetup{VerbatimColor={rgb}{1,1,1}, VerbatimBorderColor={rgb}{1,1,1}}}{}
+        % Tables have small type and ragged columns, and no number to be continued under.
+        \AtBeginEnvironment{longtable}{\small}
+        \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr\linewidth*#1/#2-2\tabcolsep}}
+        \renewcommand{\sphinxtablecontinued}[1]{}
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
     latex_use_xindy: false
     myst_heading_anchors: 2

@@ -32,6 +32,8 @@ def build_pdf(root: Path, output: Path, *, execute: bool = True) -> Path:
     run = subprocess.run([*command, "book.tex"], cwd=latex, capture_output=True)
     if run.returncode:
         raise OSError(f"LaTeX failed: see {latex / 'book.log'}")
+    if b"There were undefined references" in (latex / "book.log").read_bytes():
+        raise ValueError(f"a link in the PDF leads nowhere: see {latex / 'book.log'}")
     return (latex / "book.pdf").replace(latex.parent / "the-long-rate.pdf")
 
 

@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from bs4 import BeautifulSoup
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
+from sphinx_exercise.nodes import is_exercise_node, is_solution_node  # type: ignore[import-untyped]
+
+from longrates.book._print_tables import share_the_width, tabular
 
 
 class ForPrint(SphinxPostTransform):
-    """Drop folded code, typeset the cells' tables, and number the chapters as the site does."""
+    """Drop folded code, typeset results and exercises, and number the chapters as the site does."""
 
     default_priority = 900
     formats = ("latex",)
@@ -21,11 +23,25 @@ class ForPrint(SphinxPostTransform):
         for cell in list(self.document.findall(nodes.container)):
             if "cell_input" in cell["classes"] and "tag_hide-input" in cell.parent["classes"]:
                 cell.parent.remove(cell)
+            if "cell_output" in cell["classes"]:
+                for math in [each for each in cell.children if isinstance(each, nodes.math_block)]:
+                    math.replace_self(
+                        _centred(rf"$\begin{{aligned}}{math.astext()}\end{{aligned}}$")
+                    )
         for raw in list(self.document.findall(nodes.raw)):
             if raw["format"] == "html" and 'class="dataframe"' in raw.astext():
-                raw.replace_self(nodes.raw("", _tabular(raw.astext()), format="latex"))
+                raw.replace_self(_centred(rf"\small{tabular(raw.astext())}"))
         for table in self.document.findall(nodes.table):
-            _share_the_width(table)
+            share_the_width(table)
+        for exercise in list(self.document.findall(is_exercise_node)):
+            # sphinx-exercise writes no anchor for a reference that has words of its own.
+            exercise.insert(1, _anchor(exercise))
+        for solution in list(self.document.findall(is_solution_node)):
+            # Code in a box cannot break across pages, and would run off the foot of one.
+            title, *body = solution.children
+            place = solution.parent.index(solution)
+            heading = nodes.rubric("", "", *title.children)
+            solution.parent[place : place + 1] = [heading, _anchor(solution), *body]
         if front := next(self.document.findall(nodes.section), None):
             self._make_preface(front)
 
@@ -36,7 +52,8 @@ class ForPrint(SphinxPostTransform):
             heading = _latex(rf"\section*{{{escape(title.astext())}}}")
             place = front.index(section)
             front[place : place + 1] = [heading, *body]
-        front.insert(1, _latex(r"\chapter*{Introduction}\markboth{Introduction}{}"))
+        listed = r"\addcontentsline{toc}{chapter}{Introduction}"
+        front.insert(1, _latex(r"\chapter*{Introduction}\markboth{Introduction}{}" + listed))
         parts = self.env.tocs[self.config.root_doc].findall(addnodes.toctree)
         wrappers = [c for c in front.findall(nodes.compound) if "toctree-wrapper" in c["classes"]]
         for part, wrapper in zip(parts, wrappers, strict=False):
@@ -48,39 +65,13 @@ def _latex(text: str) -> nodes.raw:
     return nodes.raw("", text, format="latex")
 
 
-def _share_the_width(table: nodes.table) -> None:
-    """Let a table break across pages. It then needs widths, or its cells do not wrap."""
-    table["classes"] = [name for name in table["classes"] if name != "colwidths-auto"]
-    table["classes"] += ["colwidths-given", "longtable"]
-    rows = [[len(entry.astext()) for entry in row.children] for row in table.findall(nodes.row)]
-    for column, lengths in zip(table.findall(nodes.colspec), zip(*rows, strict=True), strict=True):
-        column["colwidth"] = 10 + (max(lengths) + 3 * sum(lengths) // len(lengths)) // 4
+def _centred(latex: str) -> nodes.raw:
+    """A cell's result on a line of its own, shrunk if it is wider than the page."""
+    return _latex(rf"\begin{{center}}\adjustbox{{max width=\linewidth}}{{{latex}}}\end{{center}}")
 
 
-def _tabular(html: str) -> str:
-    """A pandas table in LaTeX, shrunk if it is wider than the page."""
-    head: list[str] = []
-    body: list[str] = []
-    spanned: dict[int, int] = {}  # the rows that a label in each column has yet to cover
-    width = 1
-    for row in BeautifulSoup(html, "html.parser").select("tr"):
-        cells: list[str] = []
-        column = 0
-        for cell in row.select("th, td"):
-            while spanned.get(column):
-                spanned[column] -= 1
-                cells.append("")
-                column += 1
-            across, down = (int(str(cell.get(name, "1"))) for name in ("colspan", "rowspan"))
-            text = escape(cell.get_text(), "xelatex")
-            cells.append(text if across == 1 else rf"\multicolumn{{{across}}}{{c}}{{{text}}}")
-            spanned[column] = down - 1
-            column += across
-        width = max(width, column)
-        (head if row.find_parent("thead") else body).append(" & ".join(cells) + r" \\")
-    lines = [r"\toprule", *head, r"\midrule", *body, r"\bottomrule"]
-    table = "\n".join([rf"\begin{{tabular}}{{l{'r' * (width - 1)}}}", *lines, r"\end{tabular}"])
-    return rf"\begin{{center}}\small\adjustbox{{max width=\linewidth}}{{{table}}}\end{{center}}"
+def _anchor(box: nodes.Element) -> nodes.raw:
+    return _latex(rf"\phantomsection\label{{\detokenize{{{box['docname']}:{box['label']}}}}}")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
