@@ -115,8 +115,9 @@ def kernels(
 
     .. math::
 
-        M_{s,t} = e^{-\int_s^t r_u du}\,\frac{L_t}{L_s}, \qquad
-        N_{s,t} = e^{-y(s,T)(t-s)}\,\frac{P(t,T)}{P(s,T)}\,M_{s,t}.
+        M_{s,t} = e^{-\int_s^t r_u du}\,\frac{L_t}{L_s}
+
+        N_{s,t} = e^{-y(s,T)(t-s)}\,\frac{P(t,T)}{P(s,T)}\,M_{s,t}
 
     Parameters
     ----------

@@ -22,7 +22,8 @@ class SmithWilson(Curve):
 
     .. math::
 
-        P(\tau) = e^{-y_\infty\tau}\Bigl(1 + \sum_j q_j H(\tau, u_j)\Bigr), \qquad
+        P(\tau) = e^{-y_\infty\tau}\Bigl(1 + \sum_j q_j H(\tau, u_j)\Bigr)
+
         H(\tau, u) = \alpha\min(\tau, u)
             - e^{-\alpha\max(\tau, u)}\sinh\bigl(\alpha\min(\tau, u)\bigr)
 

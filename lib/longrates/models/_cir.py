@@ -22,7 +22,8 @@ class CIR(AffineModel):
 
     .. math::
 
-        dr = \kappa(\theta - r)\,dt + \sigma\sqrt{r}\,dW^Q, \qquad
+        dr = \kappa(\theta - r)\,dt + \sigma\sqrt{r}\,dW^Q
+
         dW^Q = dW^P + \xi\sqrt{r}\,dt
 
     Parameters

@@ -25,7 +25,8 @@ class TwoFactorCIR(Curve):
 
     .. math::
 
-        dr = \kappa(\theta_t - r)\,dt + \sigma\sqrt{r}\,dW, \qquad
+        dr = \kappa(\theta_t - r)\,dt + \sigma\sqrt{r}\,dW
+
         d\theta_t = \tilde\kappa(\bar\theta - \theta_t)\,dt
         + \tilde\sigma\sqrt{\theta_t}\,d\tilde W
 

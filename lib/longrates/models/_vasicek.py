@@ -23,7 +23,8 @@ class Vasicek(AffineModel):
 
     .. math::
 
-        dr = \kappa(\theta - r)\,dt + \sigma\,dW^Q, \qquad
+        dr = \kappa(\theta - r)\,dt + \sigma\,dW^Q
+
         dW^Q = dW^P + (\xi_0 + \xi r)\,dt
 
     Parameters
