@@ -3,7 +3,7 @@
 import pandas as pd
 from sphinx.util import texescape
 
-from longrates.book._print import _tabular
+from longrates.book._print_tables import tabular
 
 
 def test_spanning_labels_keep_their_columns_and_text_stays_text():
@@ -11,7 +11,7 @@ def test_spanning_labels_keep_their_columns_and_text_stays_text():
     rows = pd.MultiIndex.from_product([["a_1", "b"], ["x", "y"]])
     columns = pd.MultiIndex.from_product([["5% & up"], [r"\bad", "ok"]])
     table = pd.DataFrame([[1, 2], [3, 4], [5, 6], [7, 8]], rows, columns)
-    assert _tabular(table.to_html()).splitlines()[2:9] == [
+    assert tabular(table.to_html()).splitlines()[2:9] == [
         r" &  & \multicolumn{2}{c}{5\% \& up} \\",
         r" &  & \textbackslash{}bad & ok \\",
         r"\midrule",
