@@ -1,8 +1,9 @@
-"""The tables that the PDF makes from pandas' HTML."""
+"""The LaTeX that the PDF adds to what Sphinx writes."""
 
 import pandas as pd
 from sphinx.util import texescape
 
+from longrates.book._print import part_openings
 from longrates.book._print_tables import tabular
 
 
@@ -19,4 +20,14 @@ def test_spanning_labels_keep_their_columns_and_text_stays_text():
         r" & y & 3 & 4 \\",
         r"b & x & 5 & 6 \\",
         r" & y & 7 & 8 \\",
+    ]
+
+
+def test_a_conclusion_is_neither_numbered_nor_an_appendix():
+    texescape.init()
+    parts = [("P & Q", True), ("Conclusion", False), ("Reference", False)]
+    assert list(part_openings(parts)) == [
+        r"\setcounter{secnumdepth}{2}\part{P \& Q}",
+        r"\setcounter{secnumdepth}{-1}\part{Conclusion}",
+        r"\appendix\setcounter{secnumdepth}{2}\part{Reference}",
     ]

@@ -112,6 +112,18 @@ def test_each_slider_moves_a_curve(browser, site, chapter):
             assert len(seen) == 2
 
 
+@pytest.mark.parametrize("chapter", ["returns/law", "back/notation"])
+def test_a_table_says_when_it_is_cut(browser, site, chapter):
+    with browser.new_page(viewport={"width": 390, "height": 800}) as page:
+        page.goto(f"{site}chapters/{chapter}.html")
+        cut = page.locator(".wide-table")
+        cut.first.wait_for()
+        note = cut.first.evaluate("box => getComputedStyle(box, '::before').content")
+        assert "Scroll sideways" in note
+        page.set_viewport_size({"width": 1600, "height": 800})
+        cut.first.wait_for(state="detached")
+
+
 @pytest.mark.parametrize(
     ("spoil", "kind"),
     [

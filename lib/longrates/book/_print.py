@@ -1,5 +1,6 @@
 """A Sphinx extension that fits the book to paper. It leaves the site alone."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
@@ -56,9 +57,20 @@ class ForPrint(SphinxPostTransform):
         front.insert(1, _latex(r"\chapter*{Introduction}\markboth{Introduction}{}" + listed))
         parts = self.env.tocs[self.config.root_doc].findall(addnodes.toctree)
         wrappers = [c for c in front.findall(nodes.compound) if "toctree-wrapper" in c["classes"]]
-        for part, wrapper in zip(parts, wrappers, strict=False):
-            appendix = "" if part["numbered"] else r"\appendix"
-            wrapper.insert(0, _latex(rf"{appendix}\part{{{escape(part['caption'])}}}"))
+        openings = part_openings([(part["caption"], bool(part["numbered"])) for part in parts])
+        for opening, wrapper in zip(openings, wrappers, strict=False):
+            wrapper.insert(0, _latex(opening))
+
+
+def part_openings(parts: list[tuple[str, bool]]) -> Iterator[str]:
+    """The LaTeX that opens each part, from its caption and whether its chapters have numbers.
+
+    Only the last part can hold the appendices, since LaTeX would start again from A.
+    """
+    for place, (caption, numbered) in enumerate(parts, start=1):
+        appendix = not numbered and place == len(parts)
+        depth = rf"\setcounter{{secnumdepth}}{{{2 if numbered or appendix else -1}}}"
+        yield (r"\appendix" if appendix else "") + rf"{depth}\part{{{escape(caption)}}}"
 
 
 def _latex(text: str) -> nodes.raw:

@@ -1,0 +1,9 @@
+// A phone shows no scroll bar, so a table that is cut at a column's edge would look complete.
+
+window.addEventListener("load", () => {
+  const boxes = [...document.querySelectorAll(".text_html:has(table), .pst-scrollable-table-container")];
+  const mark = (box) => box.classList.toggle("wide-table", box.scrollWidth > box.clientWidth + 2);
+  const observer = new ResizeObserver(() => requestAnimationFrame(() => boxes.forEach(mark)));
+  // The table itself grows when MathJax sets its formulas.
+  boxes.flatMap((box) => [box, box.querySelector("table")]).forEach((node) => observer.observe(node));
+});
