@@ -129,6 +129,11 @@ def test_percent_warns_at_the_callers_line(model):
         assert caught[0].filename == __file__
 
 
+def test_vasiceks_volatility_in_points_draws_a_warning():
+    with pytest.warns(UserWarning, match=r"sigma is 1\.8, which looks like percent"):
+        lr.Vasicek(kappa=0.18, theta=0.05, sigma=1.8, r0=0.02)
+
+
 @both
 def test_too_large_for_memory(model):
     with pytest.raises(MemoryError, match=r"1,000,000,000 paths at 1,201 times .* 19,216.0 GB"):

@@ -63,6 +63,7 @@ class Vasicek(AffineModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         _checks.set_number(self, "risk_constant")
+        _checks.warn_if_percent("sigma", self.sigma)  # CIR's has another unit, and may exceed 1
 
     @property
     def long_yield(self) -> float:
