@@ -41,6 +41,7 @@ sphinx:
     bibtex_reference_style: label
     default_role: py:obj
     html_css_files: [book.css]
+    html_domain_indices: false  # no page links to the indices of proofs and modules
     html_js_files: [formulas.js, tables.js]
     html_static_path: [chapters/_static]
     html_theme_options:
