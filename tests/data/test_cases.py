@@ -1,6 +1,5 @@
-"""Small files in the layouts of many publishers, from the folder beside LONGRATES_DATA."""
+"""Small files of our own in the layouts of many publishers."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +7,9 @@ import pytest
 
 import longrates as lr
 
+case = Path(__file__).with_name("cases").joinpath
 CONTINUOUS = {"kind": "zero", "compounding": "continuous"}
 SEMIANNUAL = {"kind": "zero", "compounding": "semiannual"}
-
-
-@pytest.fixture
-def case():
-    folder = Path(os.environ.get("LONGRATES_DATA", "data")).resolve().parent / "cases"
-    if not (folder / "cases.json").is_file():
-        pytest.skip("there is no folder of cases beside LONGRATES_DATA")
-    return folder.joinpath
 
 
 @pytest.mark.parametrize(
@@ -37,7 +29,7 @@ def case():
         ("duration_columns.csv", {"column": "2", "kind": "q"}, 100, 0.3),
     ],
 )
-def test_life_tables(case, name, options, age, q):
+def test_life_tables(name, options, age, q):
     table = lr.read_life_table(case(f"life_{name}"), **options)
     assert (table.first_age, table.q[0]) == (age, pytest.approx(q))
 
@@ -76,14 +68,14 @@ def test_life_tables(case, name, options, age, q):
         ("curve_continuous_heading.csv", {}, {1: 2, 10: 3}, "zero continuous"),
     ],
 )
-def test_yields(case, name, options, ends, quoted):
+def test_yields(name, options, ends, quoted):
     yields = lr.read_yields(case(name), **options)
     first = 100 * yields.table.iloc[0, [0, -1]]
     np.testing.assert_allclose(list(first.items()), list(ends.items()))
     assert f"{yields.kind} {yields.compounding}" == quoted
 
 
-def test_eiopa(case):
+def test_eiopa():
     def read(name, vectors):
         sheet = "RFR_spot_with_VA" if name == "spot" else None
         path, vectors = case(f"eiopa_{name}.xlsx"), case(f"eiopa_qb_{vectors}.xlsx")

@@ -95,8 +95,8 @@ def test_central_rates_are_deaths_over_years_lived(head):
     assert life.table.at_age(102).life_expectancy == pytest.approx(1 / 0.4)
     assert read(head + "\n100,0.5\n101,3\n102,0.5\n").q == (0.4, 1)
     assert read(head + "\n100,0.5\n101,.\n102,0.5\n").q == (0.4,)
-    with pytest.raises(ValueError, match="holds m, the central death rate"):
-        read(head + "\n100,0.3\n", kind="q")
+    with pytest.warns(UserWarning, match="kind='q' is used as you asked.* seems to say 'm'"):
+        assert read(head + "\n100,0.3\n", kind="q").q == (0.3,)
 
 
 @pytest.mark.parametrize(
@@ -164,11 +164,10 @@ def test_a_cohort_file_has_the_generation_already(text):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("Age,qx\n100,0.3\n", {"kind": "l"}, "holds q"),
-        ("Age,px\n100,0.7\n", {"kind": "q"}, "holds p"),
-        ("Age,ex\n100,2.5\n", {"kind": "q", "unit": "percent"}, "not q, l, m or p"),
-        ("Atlantis, Deaths (period 1x1)\n\nAge,Male\n100,25\n", {"kind": "l"}, "not q, l, m or p"),
-        ("Rates per mille\nAge,qx\n100,30\n", {"unit": "percent"}, "the title .* 'per_mille'"),
+        ("Age,ex\n100,2.5\n", {"unit": "percent"}, "not q, l, m or p"),
+        ("Atlantis, Deaths (period 1x1)\n\nAge,Male\n100,25\n", {}, "not q, l, m or p"),
+        ("Age,qx\n100,0.3\n", {"ages": "issue"}, "only with selected_at="),
+        (TEXTBOOK, {"selected_at": 100, "ages": "attained"}, "leave ages= out"),
         ("Age,qx\n100,0.3\n", {"selected_at": 100}, "needs a select table"),
         ("Age,1,2\n100,0.3,0.4\n", {"selected_at": 100}, "age at selection or the age reached"),
         (TEXTBOOK, {"column": "q[x]+1"}, "selected_at="),

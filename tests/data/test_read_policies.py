@@ -70,11 +70,12 @@ def test_own_headings_defaults_and_a_choice_of_rows():
         columns={"age": "Age now", "amount": "pension"},
         defaults={"contract": "annuity", "frequency": 12},
         where={"Status": "live"},
+        ignore="Age",
     )
     assert policies.values(CURVE, LAW).tolist() == pytest.approx(EXPECTED[:1])
 
 
-@pytest.mark.parametrize("name", ["#12", "Max Weber", "Total", "Page", "End", "age", "=1+1", ""])
+@pytest.mark.parametrize("name", ["#12", "Max Weber", "Page", "End", "age", "=1+1", ""])
 def test_no_name_makes_a_policy_a_note(name):
     text = f"name,contract,age,amount\nA,annuity,60,1\n{name},annuity,{{}},2\nB,annuity,62,4\n"
     if name != "age":
@@ -90,7 +91,7 @@ def test_what_is_left_out_is_named():
         assert len(read(f"{PLAIN}Total,,,162900.5,,,,\n# checked\n")) == 3
     assert len(read(PLAIN + PLAIN)) == 6  # two files joined, headings and all
     text = "id,age,amount\n,(years),(EUR)\n1,60,5\nTotal,60,5\n"
-    with pytest.warns(UserWarning, match=r"row 2 .*; row 4 \(Total, 60, 5\)"):
+    with pytest.warns(UserWarning, match=r"total: row 4 \(Total, 60, 5\)"):
         assert len(read(text, defaults={"contract": "annuity"})) == 1
 
 
@@ -129,8 +130,8 @@ def test_a_mark_that_could_be_either_is_not_guessed(mark, other):
 def test_two_currencies_are_not_added_and_another_unit_is_not_taken():
     with pytest.raises(ValueError, match="several currencies"):
         read(QUOTED.replace("£12", "$12"))
-    with pytest.warns(UserWarning, match=r"'term \(months\)' .* is not used"):
-        read(PLAIN.replace("term", "term (months)"))
+    with pytest.raises(ValueError, match="no column 'amount'"):
+        read(PLAIN.replace("amount", "amount (000s)"))
 
 
 def test_a_seeded_book_survives_being_saved():

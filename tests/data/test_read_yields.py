@@ -214,8 +214,8 @@ def test_fred_layouts(read):
     assert (bills.kind, list(bills.table.columns)) == ("zero", [0.25, 1])
     prices = np.exp(-bills.table.iloc[1] * np.array([91, 364]) / 365)
     np.testing.assert_allclose(prices, [1 - 0.08 * 91 / 360, 1 - 0.09 * 364 / 360])
-    with pytest.raises(ValueError, match="file apart"):
-        read("DATE,DTB3,DGS30\n2031-01-06,4,4.5\n")
+    with pytest.warns(UserWarning, match="bills .* are left out.*maturities={'DTB3': 0.25}"):
+        assert list(read("DATE,DTB3,DGS30\n2031-01-06,4,4.5\n").table) == [30]
 
 
 @pytest.mark.parametrize(
@@ -315,17 +315,16 @@ def test_a_table_that_pandas_saved_reads_back(read):
         ("Tenor,Rate\n1Y,2\n12M,3\n", ZERO, "row 3 .* maturity 12M is also in row 2"),
         ("Tenor,Rate\n1Y,2\n10Y,oops\n", ZERO, "row 3 .* cannot read 'oops'"),
         ("Tenor,Rate\nO/N,2\n", ZERO, "row 2 .* 'O/N' as a maturity"),
-        ("Tenor,Rate\n6,2\n60,3\n120,3\n", ZERO, "years or months: write 120Y or 120M"),
+        ("Tenor,Rate\n6,2\n60,3\n120,3\n", ZERO, "years or months: pass maturities="),
         ("Tenor,Rate (bp)\n1,20\n2,30\n", ZERO, "basis points"),
-        ("Tenor,Forward rate\n1,2\n2,3\n", ZERO, "zero or par yields"),
-        (PLAIN, {"kind": "par", "compounding": "continuous"}, "for par yields"),
+        ("Tenor,Forward rate\n1,2\n2,3\n", {"compounding": "annual"}, "forward rates"),
         ("Date,Trade date,1Y\n2024-03-01,2024-03-04,2\n", ZERO, "several columns hold dates"),
         ("Date" + ",1Y" * 2000 + "\n", ZERO, "2,001 columns"),
         (PLAIN, {"kind": "spot"}, "kind must be"),
         (PLAIN, {"unit": "bp"}, "unit must be"),
         (PLAIN, {"column": "1Y"}, "a column for each maturity"),
         (PLAIN, {"sheet": "Rates"}, "not a workbook"),
-        (JGB, {"unit": "decimal"}, "marks its yields with %"),
+        (PLAIN, {"ignore": ["7Y"]}, "no column '7Y': pass ignore= one of"),
     ],
 )
 def test_bad_lists_and_options(read, text, options, message):
@@ -334,8 +333,10 @@ def test_bad_lists_and_options(read, text, options, message):
 
 
 def test_a_column_of_numbers_that_is_left_out_is_named(read):
-    with pytest.warns(UserWarning, match="'Overnight' in rates.csv is no maturity"):
-        yields = read("Date,Overnight,1Y,Remarks\n2024-03-01,1.5,2.5,holiday\n", **ZERO)
+    text = "Date,Overnight,1Y,Remarks\n2024-03-01,1.5,2.5,holiday\n"
+    with pytest.warns(UserWarning, match=r"'Overnight' of rates.csv is left out.*ignore="):
+        yields = read(text, **ZERO)
+    assert read(text, ignore="Overnight", **ZERO).table.equals(yields.table)
     assert list(yields.table.columns) == [1]
 
 

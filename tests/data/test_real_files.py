@@ -137,16 +137,16 @@ def test_known_yields(published, name, sheet, day, known):
 def test_the_bank_of_englands_sheets_agree(published, basis):
     path = published(f"GLC_{basis}_month_end_2016-2024.xlsx")
     short, long = (lr.read_yields(path, sheet=s) for s in ("3. spot, short end", "4. spot curve"))
-    assert (long.kind, long.compounding) == ("zero", "continuous")
+    assert (long.kind, long.compounding, long.real) == ("zero", "continuous", basis == "Real")
     np.testing.assert_allclose(short.table[[4.5, 5]], long.table[[4.5, 5]], atol=1e-8)
     cells = pd.read_excel(path, "4. spot curve", header=3, index_col=0, engine="calamine")
     np.testing.assert_allclose(100 * long.table, cells.dropna(how="all").astype(float))
     with pytest.raises(ValueError, match="forward rates"):
-        lr.read_yields(path, sheet="2. fwd curve", kind="zero")
+        lr.read_yields(path, sheet="2. fwd curve")
 
 
 def test_the_ecbs_nominal_yields(published):
-    with pytest.warns(UserWarning, match="real ones are left out"):
+    with pytest.warns(UserWarning, match="real yields .* are left out"):
         table = lr.read_yields(path := published("ECB_Data_Portal.csv")).table
     assert list(table.columns) == [2, 3, 5, 7, 10]
     np.testing.assert_allclose(100 * table[10], pd.read_csv(path).iloc[:, 3])

@@ -131,29 +131,20 @@ def test_an_errors_advice_leads_to_the_table(text, message, options):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("Par yields\nDate,2Y,10Y\n" + ROWS, ZERO, "kind is 'zero', but .* says 'par'"),
-        ("Continuously compounded\nDate,2Y,10Y\n" + ROWS, ZERO, "says 'continuous'"),
-        ("Compounded quarterly\nDate,2Y,10Y\n" + ROWS, ZERO, "quarterly"),
-        ("Date,SVENY02,SVENY10\n" + ROWS, ZERO, "says 'continuous'"),
-        ("Forward curve\nDate,2Y,10Y\n" + ROWS, ZERO, "forward rates"),
-        ("Term,Forward\n1,2\n", ZERO | {"column": "Forward"}, "forward rates"),
-        (f"Date,{CURVE}IF_2Y,{CURVE}IF_10Y\n" + ROWS, ZERO, "forward rates"),
-        ("Term,Discount factor\n1,0.98\n", ZERO | {"column": "Discount factor"}, "holds prices"),
-        ("Rates as decimals\nDate,2Y,10Y\n" + ROWS, ZERO | {"unit": "percent"}, "are decimals"),
-        ("Terms in months\nDate,2,10\n" + ROWS, ZERO | {"maturities": "years"}, "says 'months'"),
+        ("Compounded quarterly\nDate,2Y,10Y\n" + ROWS, {"kind": "zero"}, "quarterly"),
+        ("Forward curve\nDate,2Y,10Y\n" + ROWS, {}, "forward rates"),
+        ("Term,Forward\n1,2\n", {"column": "Forward"}, "forward rates"),
+        (f"Date,{CURVE}IF_2Y,{CURVE}IF_10Y\n" + ROWS, {}, "forward rates"),
+        ("Term,Discount factor\n1,0.98\n", ZERO, "prices or discount factors"),
+        ("Discount factors\nDate,2Y\n2030-01-01,0.98\n", {}, "prices or discount factors"),
         ("Date,1 to 3 years,5 to 10 years\n" + ROWS, ZERO, "cannot read the heading"),
         ("Date,2 year spread,10 year spread\n" + ROWS, ZERO, "cannot read the heading"),
         ("Rate\n2\n3\n", ZERO | {"maturities": [1, 2, 3]}, "3 entries, but .* 2 rows"),
         ("Date,2Y,10Y\n" + ROWS, ZERO | {"maturities": {"2Y": -1}}, "maturities must be"),
         ("Date,2Y,10Y\n" + ROWS, ZERO | {"maturities": [1, 2]}, "maturities"),
-        (
-            "Term,Rate\n1,2\n2,3\n",
-            ZERO | {"maturities": [5, 6], "column": "Rate"},
-            "own maturities",
-        ),
     ],
 )
-def test_what_the_file_says_is_not_overruled(text, options, message):
+def test_what_cannot_be_read_as_yields_is_refused(text, options, message):
     with pytest.raises(ValueError, match=message):
         read(text, **options)
 

@@ -43,7 +43,15 @@ def test_the_one_sheet_with_a_table_is_found(workbook):
     assert list(table.index.day) == [1, 4]
 
 
-@pytest.mark.parametrize(("number_format", "rate"), [("0.0%", 0.00125), ('0.0"%"', 0.0000125)])
+@pytest.mark.parametrize(
+    ("number_format", "rate"),
+    [
+        ("0%", 0.00125),
+        ("0.00%", 0.00125),
+        ("0.0%", 0.00125),
+        ('0.0"%"', 0.0000125),
+    ],  # two are built in
+)
 def test_a_cell_shown_in_percent_says_its_unit(workbook, number_format, rate):
     path = workbook(number_format=number_format, Rates=RATES[:-1])
     assert lr.read_yields(path, **ZERO).table.iloc[0, 0] == pytest.approx(rate)

@@ -62,7 +62,7 @@ def test_values_and_flows_are_those_of_each_payment(table):
 
 
 def test_key_rates_are_the_slopes_of_the_value():
-    flows, keys = lr.Policies(table=book(20)).cash_flows(TABLE), [2, 10, 20, 50]
+    flows, keys = lr.Policies(table=book(20), ignore="sex").cash_flows(TABLE), [2, 10, 20, 50]
 
     class Moved(lr.Curve):
         def __init__(self, rises):
@@ -83,7 +83,7 @@ def test_key_rates_are_the_slopes_of_the_value():
 
 def test_flows_stop_with_the_last_term_and_not_before():
     short = lr.SvenssonCurve(beta0=0.03, beta1=-0.02, beta2=0.01, tau1=5, max_maturity=30)
-    policies = lr.Policies(table=book(30).assign(deferral=0, term=25))
+    policies = lr.Policies(table=book(30).assign(deferral=0, term=25), ignore="sex")
     assert policies.cash_flows(TABLE).times[-1] == 25
     assert policies.cash_flows(TABLE).value(short) == pytest.approx(
         policies.values(short, TABLE).sum()
@@ -128,11 +128,11 @@ def test_a_bad_row_is_named_with_its_column(column, entry):
 
 
 def test_headings_in_any_case_count_and_one_that_is_misspelt_is_pointed_out():
-    table = book(5)
+    table = book(5).drop(columns="sex")
     values = lr.Policies(table=table).values(CURVE, TABLE)
     assert lr.Policies(table=table.rename(columns=str.title)).values(CURVE, TABLE).equals(values)
-    with pytest.warns(UserWarning, match="'deferment' of the policies is not used"):
-        lr.Policies(table=table.rename(columns={"deferral": "deferment"}))
+    with pytest.warns(UserWarning, match="'deferment'. If one holds the deferral, "):
+        lr.Policies(table=table.rename(columns={"deferral": "deferment"})).values(CURVE, TABLE)
     with pytest.raises(ValueError, match="no column 'age'"):
         lr.Policies(table=table.drop(columns="age"))
     with pytest.raises(ValueError, match="age appears twice"):
@@ -140,7 +140,7 @@ def test_headings_in_any_case_count_and_one_that_is_misspelt_is_pointed_out():
 
 
 def test_tables_by_two_columns():
-    policies = lr.Policies(table=book(9).assign(smoker="0"))
+    policies = lr.Policies(table=book(9).assign(smoker="0"), ignore="smoker")
     tables = {(sex, 0): law for sex, law in TABLES.items()}
     both = policies.values(CURVE, tables=tables, by=("sex", "smoker"))
     assert both.equals(policies.values(CURVE, tables=TABLES, by="sex"))

@@ -1,6 +1,6 @@
 """From the workbench's one life, policies or cash flows to expected payments."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from longrates.book._bench_inputs import Inputs
 from longrates.data import read_cash_flows, read_life_table, read_policies
 from longrates.life import CashFlows, LifeTable, Makeham, Policies
-from longrates.life.policy_columns import Rows
+from longrates.life.policy_columns import OPTIONAL, REQUIRED, Rows
 
 END = 150  # years, where the economy's curve and EIOPA's end
 _LIVES = "the ages and life_file"
@@ -54,8 +54,13 @@ def read_payments(inputs: Inputs, notes: list[str]) -> Payments:
     else:
         policies = read_policies(inputs.policy_file, **inputs.policy_options)
     total = _within(policies.cash_flows(**mortality), _LIVES)
+    policies = replace(policies, ignore=_other_columns(policies))  # they have now been named
     parts = _by_contract(policies, mortality, notes)
     return Payments({"Total": total, **parts} if len(parts) > 1 else parts, policies, mortality)
+
+
+def _other_columns(policies: Policies) -> list[str]:
+    return [name for name in policies.table.columns if name not in (*REQUIRED, *OPTIONAL)]
 
 
 def _table(inputs: Inputs, group: object, notes: list[str]) -> LifeTable | Makeham:
@@ -98,7 +103,7 @@ def _by_contract(
     for name, which in (("Annuity", ~given.on_death), ("Insurance", given.on_death)):
         if not which.any():
             continue
-        part = Policies(table=policies.table.loc[which], name=policies.name)
+        part = replace(policies, table=policies.table.loc[which])
         flows, total = part.cash_flows(**mortality), given.amounts[which].sum()
         when = "a year" if name == "Annuity" else "on death"
         count = f"{len(part):,} {'policy' if len(part) == 1 else 'policies'}"

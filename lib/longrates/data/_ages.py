@@ -1,13 +1,14 @@
 """The column of ages that a life table or an improvement scale is read along, and its years."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from longrates.data.tables.cells import read_numbers
 from longrates.data.tables.facets import require_distinct
-from longrates.data.tables.grid import has_number, label, tidy
+from longrates.data.tables.grid import YEARS, has_number, label, tidy
 from longrates.data.tables.reading import FindKey
 from longrates.data.tables.table import FOOTER, Table
 
@@ -21,8 +22,8 @@ _LOOSE_HEADING = re.compile(
 )
 _AGE = re.compile(
     r"(?:Y|≤ ?|<= ?|(?P<from>Y_GE|≥ ?|>= ?))?\[?(?P<age>\d{1,3})\]?(?:[.,]0*)?"
-    r"(?: ?- ?(?P<to>\d{1,3}))?(?: YEARS?| ?歳| JAHRE?| ANS?)?"
-    r"(?P<over> ?\+| (?:AND|OR) (?:OVER|OLDER|MORE)|以上)?"
+    r"(?: ?(?:-|TO|BIS) ?(?P<to>\d{1,3}))?(?: YEARS?| ?歳| JAHRE?| ANS?)?"
+    r"(?P<over> ?\+| (?:AND|OR) (?:OVER|OLDER|MORE)|以上)?(?: YEARS)?"
 )
 _INFANTS = re.compile(r"Y_LT1|(?:UNDER|LESS THAN|<) ?1(?: YEAR)?")
 _EXPONENT = re.compile(r"^\d(?:\.\d*)?E[-+]?\d+$")
@@ -52,7 +53,13 @@ def _key(labels: list[str], heading: re.Pattern[str]) -> int | None:
     return ages[0] if (named or counted) and not titled else None
 
 
-FINDERS: list[FindKey] = [_plain_key, _loose_key]
+def _blank_corner(labels: list[str]) -> int | None:
+    """Years across the top, and no heading above the ages."""
+    years = list(filter(None, labels))
+    return 0 if not labels[0] and len(years) > 1 and all(map(YEARS.fullmatch, years)) else None
+
+
+FINDERS: list[FindKey] = [_plain_key, _loose_key, _blank_corner]
 
 
 def age_columns(table: Table) -> list[int]:
@@ -92,31 +99,58 @@ def years_in(table: Table, column: int) -> list[int]:
     return [int(year) for year in next(filter(None, found), [])]
 
 
-def read_ages(table: Table) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """The age in each row, and whether it stands for all later ones too."""
+class Ages(NamedTuple):
+    """For each row: its first age, the end of its band or else 0, and whether it is open."""
+
+    first: NDArray[np.int64]
+    to: NDArray[np.int64]
+    is_open: NDArray[np.bool_]
+
+
+def read_bands(table: Table) -> Ages:
+    """The ages of the rows, which may be bands such as 90-94, or open, as 100+ is."""
     cells, known = table.text(table.key), {}
     for index, cell in enumerate(cells):
         if cell in known:
             continue
         text = _EXPONENT.sub(lambda age: f"{float(age[0]):g}", label(cell))
         match = _AGE.fullmatch("0" if _INFANTS.fullmatch(text) else text)
-        if not match or (match["to"] and int(match["to"]) != int(match["age"]) + 1):
+        if not match or (match["to"] and int(match["to"]) <= int(match["age"])):
             raise table.error(index, f"cannot read {tidy(cell)!r:.60} as one whole age")
-        known[cell] = int(match["age"]), bool(match["from"] or match["over"])
-    pairs = np.array([known[cell] for cell in cells], dtype=np.int64)
-    return pairs[:, 0], pairs[:, 1] > 0
+        known[cell] = int(match["age"]), int(match["to"] or 0), bool(match["from"] or match["over"])
+    found = np.array([known[cell] for cell in cells], dtype=np.int64)
+    return Ages(found[:, 0], found[:, 1], found[:, 2] > 0)
 
 
-def in_order_of_age(table: Table, column: int) -> tuple[Table, int, bool]:
-    """The sorted table, its first age, and whether its last is open. `column` holds the values."""
-    ages, is_open = read_ages(table)
-    require_distinct(table, ages.tolist(), "age", table.key, [column])
-    refuse(table, is_open & (ages < ages.max()), "only the last age may be open")
-    table, ages = table.take(np.argsort(ages).tolist()), np.sort(ages)
-    if (gaps := np.flatnonzero(np.diff(ages) > 1)).size:
-        before = int(gaps[0])
+def read_ages(table: Table) -> NDArray[np.int64]:
+    """The one age of each row."""
+    ages = read_bands(table)
+    refuse(table, ages.to > ages.first + 1, "this row must be for one whole age, and not a band")
+    return ages.first
+
+
+def sorted_by_age(table: Table, column: int) -> tuple[Table, Ages]:
+    """The table from its youngest age on, and its ages. `column` holds the values."""
+    ages = read_bands(table)
+    require_distinct(table, ages.first.tolist(), "age", table.key, [column])
+    refuse(table, ages.is_open & (ages.first < ages.first.max()), "only the last age may be open")
+    order = np.argsort(ages.first)
+    return table.take(order.tolist()), Ages(ages.first[order], ages.to[order], ages.is_open[order])
+
+
+def in_order_of_age(table: Table, column: int) -> tuple[Table, int]:
+    """The same for a table that must have every whole age, and its first age."""
+    table, _ = sorted_by_age(table, column)
+    ages = read_ages(table)
+    refuse_jumps(table, ages, np.diff(ages) > 1)
+    return table, int(ages[0])
+
+
+def refuse_jumps(table: Table, ages: NDArray[np.int64], jumps: NDArray[np.bool_]) -> None:
+    """Raise at the first row that does not follow on from the one before it."""
+    if jumps.any():
+        before = int(jumps.argmax())
         raise table.error(before + 1, f"the ages jump from {ages[before]} to {ages[before + 1]}")
-    return table, int(ages[0]), bool(is_open.any())
 
 
 def refuse(table: Table, faulty: NDArray[np.bool_], problem: str) -> None:

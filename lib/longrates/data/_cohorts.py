@@ -9,21 +9,30 @@ from longrates.data._ages import BIRTH_YEAR, read_ages, read_years, years_in
 from longrates.data.tables.grid import SEPARATOR, label, listed
 from longrates.data.tables.table import Table
 
-_COHORT = re.compile(r"\bCOHORT|YEARS? OF BIRTH|\bBIRTH YEAR|GENERATIONENSTERBE|\bCOH(?:LIFE|_)")
+_COHORT = re.compile(
+    r"\bCOHORTS?(?:[-_ ]?(?:LIFE|TABLE|MORTALITY|DEATH|RATES|[QLM]X?\b|\dX\d)|\)| ;|\.\w+$|$)"
+    r"|YEARS? OF BIRTH|\bBIRTH YEAR|GENERATIONENSTERBE|\bCOH(?:LIFE|_)"
+)
 
 
-def by_birth(table: Table, column: int | None) -> bool:
-    """Whether the file says that its years are those of birth. `column` has them, if any does."""
-    if column is not None and headed_by_birth(table, column):
-        return True
+def by_birth(table: Table, column: int | None, years: str | None) -> bool:
+    """Whether the years are those of birth: as the user says in `years`, or else as the file does.
+
+    `column` has them, if any column does.
+    """
     texts = (table.caption, label(table.grid.sheet), label(table.name))
-    nearest = next((text for text in texts if _COHORT.search(text) or "PERIOD" in text), "")
-    if _COHORT.search(nearest) and "PERIOD" in nearest:
+    nearest = next((t for t in texts if _COHORT.search(t) or re.search("COHORT|PERIOD", t)), "")
+    said = {"birth"} if _COHORT.search(nearest) else set()
+    said |= {"calendar"} if "PERIOD" in nearest else set()
+    if column is not None and headed_by_birth(table, column):
+        said = {"birth"}
+    if years is None and nearest and len(said) != 1:
         raise ValueError(
-            f"{table.name} speaks of periods and of cohorts: head its years 'Year of birth' if "
-            "they are, or else take the cohorts out of its title"
+            f"cannot tell which years head the tables of {table.name}: pass years='birth' if each "
+            "table is of one generation, or years='calendar' if it is of one period"
         )
-    return bool(_COHORT.search(nearest))
+    table.obey("years", years, min(said) if len(said) == 1 else None)
+    return years == "birth" if years else said == {"birth"}
 
 
 def headed_by_birth(table: Table, column: int) -> bool:
@@ -61,7 +70,7 @@ def columns_of_year(table: Table, columns: list[int], year: int, argument: str) 
 def diagonal_of_rows(table: Table, column: int, born: int) -> Table:
     """For each age, its row in the year in which the generation reaches it."""
     table, years = read_years(table, column)
-    ages, _ = read_ages(table)
+    ages = read_ages(table)
     wanted = _calendar(table, born, ages, set(years.tolist()))
     return table.take(np.flatnonzero(years == wanted).tolist())
 
@@ -78,7 +87,7 @@ def diagonal_of_columns(table: Table, columns: list[int], born: int) -> tuple[Ta
     if len(by_year) < len(dated):
         names = listed(dict.fromkeys(without_year(table, i) for i in dated))
         raise ValueError(f"{table.name} has several tables a year: pass column= one of {names}")
-    wanted = _calendar(table, born, read_ages(table)[0], set(by_year))
+    wanted = _calendar(table, born, read_ages(table), set(by_year))
     kept = np.flatnonzero(wanted >= min(by_year)).tolist()
     table, first = table.take(kept), next(iter(dated))
     pairs = zip(table.lines, wanted[kept].tolist(), strict=True)

@@ -16,6 +16,7 @@ _JGB = {*range(1, 11), 15, 20, 25, 30, 40}
 _TREASURY_ALWAYS = {0.25, 0.5, 1, 2, 3, 5, 7, 10}
 _TREASURY_SOMETIMES = {1 / 12, 1.5 / 12, 2 / 12, 4 / 12, 20, 30}
 _NO_YIELD = re.compile(r"SPREAD|BREAK ?EVEN|CHANGE|\bVOL|\bMINUS\b|PREMIUM|\bRETURN|AVERAGE OF \d")
+_DISCOUNT_BASIS = re.compile(r"DISCOUNT BASIS|BANK DISCOUNT")
 
 # The heading that the Bank of England puts before its maturities, above its dates.
 UNIT_HEADING = re.compile(r"(?:YEARS|MONTHS) ?:")
@@ -39,23 +40,26 @@ def series_of(*texts: str, unit: str = "Y") -> Series | None:
         if known := identify(text):
             return known
         if found := within(text[:300]):
-            return None if _NO_YIELD.search(text) else Series(found[0], group=found[1])
+            family = BILLS if _DISCOUNT_BASIS.search(text) else UNKNOWN
+            return None if _NO_YIELD.search(text) else Series(found[0], family, found[1])
     return None
 
 
 def one_curve(table: Table, found: dict[str, Series]) -> dict[str, Series]:
     """Those of the series, by their names, that make one curve."""
-    real = [name for name, series in found.items() if series.family.real]
-    if 0 < len(real) < len(found):
-        warn(
-            f"{table.name} has nominal and real yields, and the real ones are left out: to read "
-            f"those, pass maturities={{{real[0]!r}: {found[real[0]].maturity:g}}}"
-        )
-        found = {name: series for name, series in found.items() if name not in real}
+    for what, apart in (
+        ("real yields", [name for name, series in found.items() if series.family.real]),
+        (BILLS.name, [name for name, series in found.items() if series.family == BILLS]),
+    ):
+        if 0 < len(apart) < len(found):
+            terms = ", ".join(f"{name!r}: {found[name].maturity:.12g}" for name in apart)
+            warn(
+                f"the {what} in {table.name} are left out, because they are not of one curve with "
+                f"its other yields: to read them instead, pass maturities={{{terms}}}"
+            )
+            found = {name: series for name, series in found.items() if name not in apart}
     groups = {(series.family, series.group): name for name, series in reversed(found.items())}
-    if BILLS in (families := {family for family, _ in groups}) and len(families) > 1:
-        problem = "bills on a discount basis need a file apart from other yields"
-        raise table.error(None, f"{problem}, or else {how_to_name(list(found))}")
+    families = {family for family, _ in groups}
     if len({group for _, group in groups}) > 1 or len(families - {UNKNOWN}) > 1:
         one, other, *_ = reversed(groups.values())
         problem = f"{one!r} and {other!r} may not be of one curve"
@@ -67,7 +71,10 @@ def family_of(found: Sequence[Series | None]) -> Family:
     """The family that all the series are in, if there is one."""
     families = {series.family if series else UNKNOWN for series in found}
     if BILLS in families and len(families) > 1:
-        raise ValueError("maturities must not mix bills on a discount basis with other yields")
+        raise ValueError(
+            "maturities names bills on a discount basis beside other yields, which are quoted "
+            "differently: name only the bills, or only the others"
+        )
     return families.pop() if len(families) == 1 else UNKNOWN
 
 
@@ -95,7 +102,7 @@ def recognise(table: Table, candidates: list[int], given: Given) -> Layout:
     unit = None
     if bare:
         heading = key if UNIT_HEADING.fullmatch(key) else ""
-        unit = _maturities.bare_unit(table, heading, table.above(bare[0]), given)
+        unit = _maturities.bare_unit(table, heading, bare[0], [labels[i] for i in bare], given)
     found = {}
     for column in candidates:
         heading = labels[column]
@@ -117,7 +124,7 @@ def recognise(table: Table, candidates: list[int], given: Given) -> Layout:
     _maturities.check_headings(table, columns)
     family = family_of(list(kept.values()))
     if not unit and len(bare) == len(columns):
-        _maturities.refuse_bare_months(table, [labels[i] for i in bare], list(columns.values()))
+        _maturities.refuse_bare_months(table, [labels[i] for i in bare])
     return Layout(columns, _by_title(table, columns) if family == UNKNOWN else family)
 
 
@@ -140,10 +147,15 @@ def _pass_over(table: Table, column: int, candidates: list[int]) -> None:
         names = [table.names[i] for i in candidates if table.labels[i]]
         raise table.error(None, f"{problem}, such as 10Y or 6M: {how_to_name(names)}")
     if column > table.key and not heading and any(map(str.strip, table.text(column))):
-        raise table.error(None, "a column has data and no heading")
+        advice = f"pass ignore=[{table.names[column]!r}] if it holds no yields"
+        raise table.error(None, f"a column has data and no heading: {advice}")
     others = any(series_of(table.labels[i]) for i in candidates[:50])
     if heading and others and has_number(table.text(column)):
-        warn(f"{table.headings[column]!r} in {table.name} is no maturity, and is left out")
+        name = table.names[column]
+        warn(
+            f"the column {name!r} of {table.name} is left out, because its heading is not a "
+            f"maturity: give its years in maturities=, or pass ignore=[{name!r}]"
+        )
 
 
 def _by_title(table: Table, columns: dict[int, float]) -> Family:

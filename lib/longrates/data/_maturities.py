@@ -21,15 +21,16 @@ _PER_YEAR = {
     **dict.fromkeys(["D", "DAY", "DAYS"], 365.0),
 }
 _UNITS = "|".join(_PER_YEAR)
-_MATURITY = re.compile(rf"(\d{{0,6}}[.,]?\d{{1,20}})[-_ ]?({_UNITS})?\.?")
+_MATURITY = re.compile(rf"(\d{{0,6}}[.,]?\d{{1,20}}(?:E[-+]\d\d?)?)[-_ ]?({_UNITS})?\.?")
 _YEARS_AND_MONTHS = re.compile(r"(\d{1,3})Y ?(\d\d?)M")
 _PHRASE = re.compile(
     rf"(?<![^\W_])(?<![.,])(\d{{1,4}}(?:[.,]\d{{1,4}})?)[-_ ]?({_UNITS})(?![^\W_])"
 )
+_UNIT_WORD = r"(YEARS|MONTHS|WEEKS|DAYS)\b(?! ?\d| OF\b| END)"
 _SAID = re.compile(
-    r"(?:\b(?:MATURIT(?:Y|IES)|TERMS?|TENORS?)[ :,(\[]+|\bIN |[(\[]|^|; )"
-    r"(YEARS|MONTHS|WEEKS|DAYS)\b(?! ?\d| OF\b| END)"
+    rf"\b(?:MATURIT(?:Y|IES)|TERMS?|TENORS?)[ :,(\[]+(?:(?:ARE|IS) )?(?:IN )?{_UNIT_WORD}"
 )
+_HINTED = re.compile(rf"(?:\bIN |[(\[]|^|; ){_UNIT_WORD}")  # which may be how often it is quoted
 PERCENT = re.compile(r" ?[(\[,]? ?(?:IN )?(?:%|PER ?CENT\b)[)\]]?")
 
 Maturities = str | Mapping[str, float | str] | Iterable[float] | None
@@ -86,24 +87,25 @@ def within(text: str) -> tuple[float, str] | None:
     return maturity, " ".join(words(rest))
 
 
-def bare_unit(table: Table, heading: str, stack: str, given: Given) -> str | None:
-    """The unit of maturities that are bare numbers, from the nearest text that gives one."""
+def bare_unit(table: Table, heading: str, column: int, bare: list[str], given: Given) -> str | None:
+    """The unit of the maturities `bare`, which are plain numbers: the user's, or the file's."""
+    stack, farther = table.above(column), (table.title, label(table.grid.sheet))
     own = [word for word in words(heading) if word in _PER_YEAR][:1]
-    farther = (set(_SAID.findall(text)) for text in (stack, table.title, label(table.grid.sheet)))
-    said = next(filter(None, (own, *farther)), ())
-    if len(said) != 1:
-        if said and not given.unit:
-            raise ValueError(
-                f"{table.name} speaks of {' and of '.join(sorted(said)).lower()}: say which its "
-                "maturities are in, such as maturities='months'"
-            )
+    near = own or {*_SAID.findall(stack), *_HINTED.findall(stack)}
+    said = near or next(filter(None, ({*_SAID.findall(text)} for text in farther)), set())
+    if given.unit:
+        if len(said) == 1 and _PER_YEAR[given.unit] != _PER_YEAR[unit := min(said)]:
+            table.obey("maturities", given.unit.lower(), unit.lower())
         return given.unit
-    (unit,) = said
-    if given.unit and _PER_YEAR[given.unit] != _PER_YEAR[unit]:
+    hints = said or {hint for text in farther for hint in _HINTED.findall(text)}
+    if len(hints) == 1 and (said or hints == {"YEARS"} or _too_long_for_years(bare)):
+        return min(hints)
+    if hints:
         raise ValueError(
-            f"maturities is {given.unit.lower()!r}, but {table.name} says {unit.lower()!r}"
+            f"{table.name} speaks of {' and of '.join(sorted(hints)).lower()}, but its maturities "
+            "are plain numbers: pass maturities='years', 'months', 'weeks' or 'days'"
         )
-    return str(unit)
+    return None
 
 
 def read_maturities(table: Table, column: int, given: Given) -> list[float]:
@@ -111,7 +113,7 @@ def read_maturities(table: Table, column: int, given: Given) -> list[float]:
     written = table.text(column)
     cells = [label(cell) for cell in written]
     bare = [cell for cell in set(cells) if cell[-1:].isdigit()]
-    unit = bare_unit(table, table.labels[column], table.above(column), given) if bare else None
+    unit = bare_unit(table, table.labels[column], column, bare, given) if bare else None
     if unit and _PER_YEAR[unit] > 12:  # nobody quotes 1.825 days
         cells = ungrouped(cells)
     named = {label(name): maturity for name, maturity in given.named.items()}
@@ -123,11 +125,11 @@ def read_maturities(table: Table, column: int, given: Given) -> list[float]:
             raise table.error(
                 index,
                 f"cannot read {text!r:.60} as a maturity up to {LONGEST} years, such as 10Y: "
-                f"mend it, or give its years as in maturities={{{text!r:.60}: ...}}",
+                f"correct it, or give its years as in maturities={{{text!r:.60}: ...}}",
             )
         found.append(maturity)
     if not unit:
-        refuse_bare_months(table, cells, found)
+        refuse_bare_months(table, cells)
     _refuse_thousands(table, cells)
     return found
 
@@ -147,7 +149,8 @@ def check_headings(table: Table, columns: dict[int, float]) -> None:
         heading = table.headings[column]
         if not 0 < maturity <= LONGEST:
             problem = f"the maturity {heading} must be above 0 and up to {LONGEST} years"
-            raise table.error(None, problem)
+            advice = f"to leave it out, pass ignore=[{table.names[column]!r}]"
+            raise table.error(None, f"{problem}: {advice}")
         if (first := seen.setdefault(maturity, column)) == column:
             continue
         advice = f"choose the columns, as in maturities={{{table.names[first]!r}: {maturity:g}}}"
@@ -157,13 +160,16 @@ def check_headings(table: Table, columns: dict[int, float]) -> None:
         raise table.error(None, f"the maturity {table.headings[first]} appears twice: {advice}")
 
 
-def refuse_bare_months(table: Table, cells: list[str], maturities: list[float]) -> None:
+def refuse_bare_months(table: Table, cells: list[str]) -> None:
     """Raise if numbers of which the file gives no unit look like months."""
-    long = [maturity for maturity in maturities if maturity > 30]
-    like_months = long and (max(long) > 200 or all(maturity % 12 == 0 for maturity in long))
-    if like_months and all(cell[-1:].isdigit() for cell in cells):
+    if all(cell[-1:].isdigit() for cell in cells) and _too_long_for_years(cells):
         raise ValueError(
             f"cannot tell whether the maturities in {table.name} are years or months: "
-            f"write {max(long):g}Y or {max(long):g}M, "
-            "or pass maturities='years', 'months' or 'days'"
+            "pass maturities='years', 'months' or 'days'"
         )
+
+
+def _too_long_for_years(cells: list[str]) -> bool:
+    """Whether the numbers pass 200, or all those past 30 are whole years in months."""
+    long = [term for cell in set(cells) if (term := years(cell) or 0) > 30]
+    return bool(long) and (max(long) > 200 or all(term % 12 == 0 for term in long))

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from longrates._checks import FloatArray
 from longrates._warnings import warn
+from longrates.data._bands import Widths, by_single_age
 from longrates.data._mortality import SYMBOL
 from longrates.data.tables.cells import read_numbers
 from longrates.data.tables.table import Table
@@ -19,13 +20,19 @@ _LEFT = 1e-6  # the share of the open age that is still alive where the table is
 _VERY_OLD = 110  # a few in 100,000 get here, and live a year or so
 
 
-def close(table: Table, q: FloatArray, last_age: int, *, is_open: bool) -> FloatArray:
-    """`q`, one for each row, continued so that the last age lives as long as the file says."""
+def close(
+    table: Table, q: FloatArray, widths: Widths, last_age: int, *, is_open: bool
+) -> FloatArray:
+    """A q for each age, continued so that the last age lives as long as the file says.
+
+    Each row has the one-year rate `q` for `widths` years of age.
+    """
+    by_age = by_single_age(q, widths)
     if not (is_open or q[-1] == 1):
-        return q
-    misfit, years = min(_expectancies(table, q), default=(np.inf, 0.0))
+        return by_age
+    misfit, years = min(_expectancies(table, q, widths), default=(np.inf, 0.0))
     if misfit < 1 and years > (0.5 if is_open else 1):
-        return np.concatenate([q[:-1], _constant_q(years)])
+        return np.concatenate([by_age[: -widths[-1]], _constant_q(years)])
     if is_open and last_age < _VERY_OLD:
         warn(
             f"the last row of {table.name} is for ages {last_age} and over, but no life "
@@ -33,7 +40,7 @@ def close(table: Table, q: FloatArray, last_age: int, *, is_open: bool) -> Float
             f"All are taken to die before {last_age + (1 if q[-1] == 1 else 2)}: extend the table "
             "if such ages matter"
         )
-    return q
+    return by_age
 
 
 def from_central(m: FloatArray, *, is_open: bool) -> FloatArray:
@@ -49,13 +56,18 @@ def from_central(m: FloatArray, *, is_open: bool) -> FloatArray:
     return np.append(q[:-1], _constant_q(1 / m[-1]) if m[-1] > 1 / 120 else 1.0)
 
 
-def _expectancies(table: Table, q: FloatArray) -> Iterator[tuple[float, float]]:
+def _expectancies(table: Table, q: FloatArray, widths: Widths) -> Iterator[tuple[float, float]]:
     """What each column says of the years left at the last age, after how badly it fits `q`.
 
     A file may hold several tables, and only the fit tells which columns belong together.
-    A misfit below 1 is rounding.
+    A misfit below 1 is rounding, or the error of holding q constant within a band.
     """
-    recent = q[-6:-1]
+    recent, spans = q[-6:-1], widths[-6:-1]
+    surviving = (1 - recent) ** spans
+    birthdays = [
+        ((1 - rate) ** np.arange(span)).sum() for rate, span in zip(recent, spans, strict=True)
+    ]
+    lived = (1 - recent / 2) * np.array(birthdays)
     for column, heading in enumerate(table.labels):
         is_expectancy = _EXPECTANCY.search(heading)
         if not (is_expectancy or _CENTRAL_RATE.search(heading)):
@@ -67,12 +79,12 @@ def _expectancies(table: Table, q: FloatArray) -> Iterator[tuple[float, float]]:
         if not (values > 0).all() or values[-1] > 120:
             continue
         if is_expectancy:
-            gaps = (1 - recent / 2 + (1 - recent) * values[1:] - values[:-1]) / _ROUNDING
+            gaps = (lived + surviving * values[1:] - values[:-1]) / _ROUNDING
         else:
             gaps = (recent / (1 - recent / 2) - values[:-1]) / values[:-1] / 0.05
         years = values[-1] if is_expectancy else 1 / values[-1]
         if years <= 120:
-            yield float(np.abs(gaps).max(initial=0)), float(years)
+            yield float(np.abs(gaps / spans).max(initial=0)), float(years)
 
 
 def _constant_q(years: float) -> FloatArray:

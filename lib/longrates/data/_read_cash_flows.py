@@ -3,24 +3,20 @@
 import datetime
 import re
 from collections.abc import Sequence
-from numbers import Real
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from longrates import _checks
 from longrates._checks import FloatArray
-from longrates.data import _entries
-from longrates.data.tables import dates, facets, reading
-from longrates.data.tables.grid import has_number, label, listed, tidy, words
+from longrates._warnings import warn
+from longrates.data import _amounts, _rows, _times
+from longrates.data.tables import facets, reading
+from longrates.data.tables.grid import SEPARATOR, as_list, has_number, label, listed, tidy
 from longrates.data.tables.table import Table
 from longrates.life import CashFlows
+from longrates.life.unused_columns import could_matter
 
-_PER_YEAR = {"YEAR": 1, "QUARTER": 4, "MONTH": 12}
-_TIMES = {"TIME", "T", "MATURITY", "TERM", "TENOR"}
-_STEPS = {"PERIOD", "STEP"}
-_FILLERS = {"PROJECTION", "PROJ", "CALENDAR", "PAYMENT", "IN", "OF", "END"}
-_LONGEST = 1000  # years; a later time is a calendar's year or a date
+_MONEY_SIGNS = re.compile(_amounts.CURRENCY + r"|[()]")
 
 
 def read_cash_flows(
@@ -30,17 +26,20 @@ def read_cash_flows(
     today: float | str | datetime.date | None = None,
     per_year: float | None = None,
     add: bool = False,
-    decimal: _entries.Mark | None = None,
+    decimal: _amounts.Mark | None = None,
     dayfirst: bool | None = None,
     sheet: str | None = None,
     header: reading.Rows = None,
     index: str | None = None,
     where: reading.Where = None,
+    ignore: str | Sequence[str] = (),
+    skip_rows: _rows.Skip = None,
 ) -> CashFlows:
     r"""Read expected payments from a column of times and a column of amounts.
 
     The times are headed ``Time``, ``t`` or ``Maturity`` if they are years from today, or else
     ``Year``, ``Quarter``, ``Month``, ``Period`` or ``Date``. Year 1 is paid one year from today.
+    The times may also run across the top, with a row of amounts for each kind of payment.
 
     Parameters
     ----------
@@ -48,10 +47,11 @@ def read_cash_flows(
         Delimited text or an Excel workbook.
     column : str or list of str, optional
         The heading of the amounts, if several columns hold numbers. Those of a list are added.
+        If time runs across, these are the names at the start of the rows.
     today : number or date, optional
         Where today stands among the times. With 2026, the year 2027 is paid a year from today.
         With 0.5, the years 1, 2, ... are each paid in their middle. Dates need a date, and count
-        365.25 days to a year.
+        365.25 days to a year. Months that are written as 202612 take a month, such as 202611.
     per_year : float, optional
         The periods in a year, if the heading does not say.
     add : bool
@@ -61,8 +61,14 @@ def read_cash_flows(
         For dates such as 01/02/2030, if no other date settles it.
     index : str, optional
         The heading of the times, if it is none of those above.
-    decimal, sheet, header, where
+    decimal, sheet, header, where, ignore, skip_rows
         As in `read_policies`.
+
+    Warns
+    -----
+    UserWarning
+        With the columns of text and the rows that are not used, a row that looks like a total, or
+        times that have no unit and look like months.
 
     Examples
     --------
@@ -72,128 +78,126 @@ def read_cash_flows(
     >>> flows.times.tolist(), flows.amounts.tolist()
     ([1.0, 30.0], [105.0, 84.0])
     """
-    finders = [_finder(kind) for kind in ("time", "period", "date")]
-    expected = "a column such as 'Time', 'Year', 'Month' or 'Date'"
-    with _entries.advised():
+    expected = "a column such as 'Time', 'Year', 'Month' or 'Date', or with times across the top"
+    with _rows.advised():
         blocks = reading.read_tables(
-            path, finders, expected, sheet=sheet, header=header, index=index
+            path,
+            _times.FINDERS,
+            expected,
+            sheet=sheet,
+            header=header,
+            index=index,
+            across=lambda labels: next(iter(_times.across(labels)), None),
         )
-    key = blocks[0].key
-    rivals = [i for i, text in enumerate(blocks[0].labels) if _kind(text)]
-    if index is None and len(rivals) > 1:  # such as Year and Month
-        names = listed(blocks[0].names[i] for i in rivals)
-        raise ValueError(
-            f"{blocks[0].name} has several columns of times: pass index= one of {names}"
-        )
+    first = blocks[0]
+    unwanted, key = first.named("ignore", ignore) | first.label_columns, first.key
+    spread = _times.across(first.labels) if index is None else []
+    rivals = [i for i, text in enumerate(first.labels) if _times.kind(text) and i not in unwanted]
+    if index is None and not spread and len(rivals) > 1:  # such as Year and Month
+        names = listed(first.names[i] for i in rivals)
+        raise ValueError(f"{first.name} has several columns of times: pass index= one of {names}")
 
     def is_entry(cells: list[str]) -> bool:
-        first = next(filter(None, cells))
+        opening = next(filter(None, cells))
         if cells[key][:1].isdigit():
-            return len(cells[key]) <= 20 and not _entries.TOTAL.match(first)
-        return has_number(cells) and not _entries.is_footer(first)
+            return len(cells[key]) <= 20 and not _rows.TOTAL.match(opening)
+        return has_number(cells) and not _rows.is_footer(opening)
 
-    table = reading.one_table([_entries.every_row(blocks, is_entry)], where)
-    paid = _amounts(table, column, where)
-    dated = _kind(table.labels[key]) == "date" or isinstance(today, str | datetime.date)
-    mark = _entries.decimal_mark(table, decimal, [] if dated else [key], paid)
-    if dated:
-        times = _from_dates(table, today, per_year, dayfirst)
+    table = reading.one_table([_rows.every_row(blocks, is_entry, skip_rows)], where)
+    unwanted |= table.named("where", [name for name in where or () if name != facets.BLOCK])
+    if spread and column is not None:
+        table, unwanted = facets.select(table, {table.names[0]: as_list(column)}), {0, *unwanted}
+    paid = [i for i in spread if i not in unwanted] or _columns_of_amounts(table, column, unwanted)
+    dated = not spread and _times.are_dates(table, today)
+    mark = _amounts.decimal_mark(table, decimal, [] if dated or spread else [key], paid)
+    amounts = np.column_stack([_numbers(table, i, mark, money=True) for i in paid])
+    kept = _rows.without_totals(table, amounts.sum(axis=1), skip_rows, fewest=2 if spread else 3)
+    table, amounts = table.take(kept), amounts[kept]
+    if spread:
+        if len(kept) > 1 and not (add or column):
+            raise ValueError(
+                f"{table.name} has {len(kept)} rows of payments: to add them up, pass add=True, or "
+                f"else pass column= some of {listed(map(tidy, table.text(0)))}"
+            )
+        timed, totals = _turned(table, paid), amounts.sum(axis=0)
+        dated = _times.are_dates(timed, today)
     else:
-        times = _from_numbers(table, today, per_year, mark)
+        timed, totals = table, amounts.sum(axis=1)
+    if dated:
+        times = _times.from_dates(timed, today, per_year, dayfirst)
+    else:
+        counts, headed = _numbers(timed, timed.key, mark), not spread or bool(timed.headings[0])
+        times = _times.from_counts(timed, counts, today, per_year, headed=headed)
     if (early := np.flatnonzero(times < 0)).size:
-        cell = tidy(table.text(key)[early[0]])
-        raise table.error(int(early[0]), f"{cell} under {table.names[key]} is before today")
+        cell = tidy(timed.text(timed.key)[early[0]])
+        raise timed.error(int(early[0]), f"the time {cell} is before today")
     if not add:
         try:
-            facets.require_distinct(table, times.tolist(), "time", key, paid)
+            facets.require_distinct(timed, times.tolist(), "time", timed.key, paid)
         except ValueError as error:
             raise ValueError(f"{error}. To add such rows up, pass add=True") from None
-    amounts = np.sum([_numbers(table, i, mark, money=True) for i in paid], axis=0)
-    return CashFlows(times=times, amounts=amounts)
+    _name_unused(
+        table,
+        {key, *paid, *unwanted, *(rivals if spread else ())},
+        chosen=column is not None and not spread,
+    )
+    return CashFlows(times=times, amounts=totals)
 
 
-def _terms(heading: str) -> set[str]:
-    return {word.removesuffix("S") for word in words(heading)} - _FILLERS
+def _turned(table: Table, columns: list[int]) -> Table:
+    """The times that head `columns`, as a table of one column, under any heading of times."""
+    heading = next(filter(_times.kind, table.headings[: columns[0]]), "")
+    lines = [table.headings[i] for i in columns]
+    rows = [table.header_row] * len(lines)
+    return replace(table, headings=[heading], stacks=[()], key=0, lines=lines, rows=rows, parts={})
 
 
-def _kind(heading: str) -> str | None:
-    """What a heading says of its column, if it is one of times."""
-    terms = _terms(heading)
-    if terms == {"DATE"}:
-        return "date"
-    if not terms or terms - {*_PER_YEAR, *_TIMES, *_STEPS} or re.search(r"\d", heading):
-        return None
-    return "time" if terms & _TIMES else "period"
+def _holds_money(table: Table, column: int) -> bool:
+    cells = (line.split(SEPARATOR)[column] for line in table.lines[:200])
+    return has_number(_MONEY_SIGNS.sub("", label(cell)) for cell in cells)
 
 
-def _finder(kind: str) -> reading.FindKey:
-    def find(labels: list[str]) -> int | None:
-        found = [i for i, text in enumerate(labels) if _kind(text) == kind]
-        return found[0] if found and sum(map(bool, labels)) > 1 and not has_number(labels) else None
-
-    return find
-
-
-def _amounts(table: Table, wanted: str | Sequence[str] | None, where: reading.Where) -> list[int]:
+def _columns_of_amounts(
+    table: Table, wanted: str | Sequence[str] | None, unwanted: set[int]
+) -> list[int]:
     others = [i for i in range(len(table.headings)) if i != table.key]
     if wanted is None:
-        picked = {i for heading in where or () for i in table.matching(heading, others)}
-        others = [i for i in others if i not in picked and not _kind(table.labels[i])]
-        sums = re.compile(_entries.CURRENCY + r"|[()]")
-        others = [
-            i for i in others if has_number(sums.sub("", label(c)) for c in table.text(i)[:200])
-        ] or [i for i in others if table.headings[i]]
-    names = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+        others = [i for i in others if i not in unwanted and not _times.kind(table.labels[i])]
+        headed = [i for i in others if table.headings[i]]
+        others = [i for i in others if _holds_money(table, i)] or headed
+    names = [None] if wanted is None else as_list(wanted)
     found = [table.choose("column", name, others) for name in names]
     if not found or len(set(found)) < len(found):
         raise ValueError(f"column must name each column once, got {wanted!r:.60}")
     return found
 
 
-def _numbers(table: Table, column: int, mark: _entries.Mark, *, money: bool = False) -> FloatArray:
-    cells = _entries.entries(table, column, mark, money=money)
+def _name_unused(table: Table, used: set[int], *, chosen: bool) -> None:
+    """Warn of the other columns. A user who has `chosen` the amounts has set other sums aside."""
+    unused = [
+        name
+        for i, name in enumerate(table.names)
+        if i not in used
+        and not (chosen and _holds_money(table, i))
+        and could_matter(table.headings[i], table.text(i))
+    ]
+    if unused:
+        warn(
+            f"these columns of {table.name} are not used: {listed(unused)}. If one separates "
+            "scenarios, currencies or directions of payment, choose its rows with where=. If none "
+            f"affects the value, pass ignore={unused}"
+        )
+
+
+def _numbers(table: Table, column: int, mark: _amounts.Mark, *, money: bool = False) -> FloatArray:
+    cells = _amounts.entries(table, column, mark, money=money)
     values = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], dtype=float)
-    texts = table.text(column)
-    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+    bad = np.flatnonzero(~np.isfinite(values)).tolist()
+    texts = table.text(column) if bad else []
+    for index in bad:
         if (cell := tidy(texts[index])) not in ("-", "--") or not money:
             advice = ": write 0 if nothing is paid" * (money and not cell)
             problem = f"cannot read {cell!r:.60} under {table.names[column]} as a number{advice}"
             raise table.error(index, problem)
         values[index] = 0  # a dash, as in accounts
     return values
-
-
-def _from_numbers(table: Table, today: object, per_year: object, mark: _entries.Mark) -> FloatArray:
-    heading, terms = table.names[table.key], _terms(table.labels[table.key])
-    units: list[float] = [_PER_YEAR[term] for term in terms & _PER_YEAR.keys()]
-    if per_year is not None:
-        units = [_checks.number("per_year", per_year, "positive")]
-    elif not units and terms and terms <= _TIMES:
-        units = [1]
-    if len(units) != 1:
-        raise ValueError(
-            f"the heading {heading} of {table.name} does not say how long a period is: "
-            "pass per_year=1 for years, or 12 for months"
-        )
-    if not isinstance(today, Real | None) or isinstance(today, bool):
-        raise ValueError(f"today must be a number or a date, got {today!r:.60}")
-    start = 0.0 if today is None else _checks.number("today", today)
-    times = (_numbers(table, table.key, mark) - start) / units[0]
-    if (late := np.flatnonzero(times > _LONGEST)).size:
-        raise table.error(
-            int(late[0]),
-            f"{tidy(table.text(table.key)[late[0]])} under {heading} is over {_LONGEST:,} years "
-            "away: for years of the calendar, pass today= such as 2026",
-        )
-    return np.asarray(times)
-
-
-def _from_dates(table: Table, today: object, per_year: object, dayfirst: bool | None) -> FloatArray:
-    written = isinstance(today, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", today)
-    if not (written or isinstance(today, datetime.date)) or per_year is not None:
-        raise ValueError(
-            f"the dates of {table.name} need today= a date such as '2026-06-30', and no per_year"
-        )
-    start = pd.Timestamp(str(today)[:10])
-    days = (dates.read_dates(table, table.key, dayfirst) - start).days
-    return np.asarray(days.to_numpy(float) / 365.25)

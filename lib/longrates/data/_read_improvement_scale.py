@@ -21,7 +21,7 @@ def read_improvement_scale(
     path: Source,
     *,
     column: str | None = None,
-    unit: Literal["decimal", "percent", "per_mille"] | None = None,
+    unit: Literal["decimal", "percent", "per_mille", "per_100000"] | None = None,
     sheet: str | None = None,
     where: Where = None,
     header: Rows = None,
@@ -58,12 +58,14 @@ def read_improvement_scale(
     named = columns if column is None else table.matching(column, columns)
     yearly = [i for i in named if re.fullmatch(r"\D{0,3}\d{4}(?:\+|\.0)?", table.labels[i])]
     if len(yearly) > 1 and dated is None:
+        _mortality.require_improvement(table, yearly[0], chosen=column is not None)
         return _years_across(table, yearly, unit)
     if column is None:
         columns = [i for i in columns if has_number(table.text(i))]
         columns = [i for i in columns if _mortality.IMPROVEMENT.search(table.labels[i])] or columns
     chosen = table.choose("column", column, columns)
     table, _ = table.beside(chosen, keys)
+    _mortality.require_improvement(table, chosen, chosen=column is not None)
     if dated is not None:
         return _years_down(table, dated, chosen, unit)
     table, ages = _by_age(table, chosen)
@@ -71,7 +73,7 @@ def read_improvement_scale(
 
 
 def _by_age(table: Table, column: int) -> tuple[Table, pd.Index]:
-    table, first, _ = _ages.in_order_of_age(table, column)
+    table, first = _ages.in_order_of_age(table, column)
     return table, pd.Index(first + np.arange(len(table.rows)), name="age")
 
 
@@ -87,7 +89,7 @@ def _years_across(table: Table, columns: list[int], unit: str | None) -> pd.Data
 
 def _years_down(table: Table, dated: int, column: int, unit: str | None) -> pd.DataFrame:
     table, years = _ages.read_years(table, dated)
-    ages, _ = _ages.read_ages(table)
+    ages = _ages.read_ages(table)
     pairs = list(zip(ages.tolist(), years.tolist(), strict=True))
     require_distinct(table, pairs, "age", table.key, [column])
     if (np.ptp(ages) + 1) * (np.ptp(years) + 1) != len(pairs):
@@ -100,7 +102,6 @@ def _years_down(table: Table, dated: int, column: int, unit: str | None) -> pd.D
 
 
 def _read(table: Table, column: int, unit: str | None) -> FloatArray:
-    _mortality.require_improvement(table, column)
     rates = _mortality.read_rates(table, column, unit)
     _ages.refuse(table, np.isnan(rates), f"the value under {table.headings[column]} is missing")
     marked = unit is not None or any("%" in cell for cell in table.text(column))

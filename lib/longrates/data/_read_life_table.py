@@ -8,13 +8,13 @@ import numpy as np
 from longrates import _checks
 from longrates._checks import FloatArray
 from longrates._warnings import warn
-from longrates.data import _ages, _cohorts, _mortality, _select
+from longrates.data import _ages, _bands, _cohorts, _mortality, _select
 from longrates.data._ages import SOCIETY, refuse
 from longrates.data._mortality import SYMBOL
 from longrates.data._open_age import close, from_central
 from longrates.data.tables.cells import read_counts
 from longrates.data.tables.grid import has_number, label
-from longrates.data.tables.reading import Rows, Source, Where, one_table, read_tables
+from longrates.data.tables.reading import Rows, Source, Where, cut_at_years, one_table, read_tables
 from longrates.data.tables.table import Table
 from longrates.life import LifeTable
 from longrates.life.life_table import deaths_among
@@ -27,19 +27,21 @@ def read_life_table(
     *,
     column: str | None = None,
     year: int | None = None,
-    kind: Literal["q", "l", "m", "p"] | None = None,
-    unit: Literal["decimal", "percent", "per_mille"] | None = None,
+    kind: Literal["q", "l", "m", "p", "nq"] | None = None,
+    unit: Literal["decimal", "percent", "per_mille", "per_100000"] | None = None,
     sheet: str | None = None,
     selected_at: int | None = None,
     born: int | None = None,
     where: Where = None,
     header: Rows = None,
     index: str | None = None,
+    ages: Literal["issue", "attained"] | None = None,
+    years: Literal["birth", "calendar"] | None = None,
 ) -> LifeTable:
     r"""Read a life table from a text file, a workbook, XTbML or a DataFrame.
 
-    The file has a column ``Age`` or ``x``, with every whole age, and a column of one of these.
-    Where it has several, the first in this list is used.
+    The file has a column ``Age`` or ``x``, and a column of one of these. Where it has several,
+    the first in this list is used.
 
     - q, the chance of dying within the year.
     - l, the number alive.
@@ -50,8 +52,11 @@ def read_life_table(
     The last age may be open, as ``100+`` is. If the file gives its life expectancy or its
     central death rate, the table goes on at the constant q that has that expectancy.
 
-    What a title, a heading or a sheet's name says is used, and an option may not contradict it.
-    Every option is needed only where the file leaves a doubt, and the error then names it.
+    An abridged table has bands of ages, such as ``90-94``. It is expanded to single ages by a
+    monotone interpolation, which keeps the number alive at the start of every band.
+
+    An argument is needed only where the file leaves a doubt, and the error then names it. An
+    argument that you pass is always obeyed, with a warning if the file seems to disagree.
 
     Parameters
     ----------
@@ -61,17 +66,19 @@ def read_life_table(
         The heading of the column to read, such as ``"qx2020F"``, with any that stand above it.
     year : int, optional
         The year to read, from a column ``Year`` or from the headings.
-    kind : "q", "l", "m" or "p", optional
-        What the column holds, if the file does not say.
-    unit : "decimal", "percent" or "per_mille", optional
+    kind : "q", "l", "m", "p" or "nq", optional
+        What the column holds. In an abridged table, "nq" is the chance of dying within the whole
+        band of ages.
+    unit : "decimal", "percent", "per_mille" or "per_100000", optional
         That of q, m or p. It is a decimal unless the file says otherwise.
     sheet : str, optional
         The name of the sheet, where several hold a life table.
     selected_at : int, optional
         For a select table, the age at selection. The result starts there, and passes from the
-        select rates to the ultimate ones.
+        select rates to the ultimate ones. If columns are headed by their durations and none is
+        marked as ultimate, the last one is.
     born : int, optional
-        The year of birth. If the file says that its years are those of birth, this picks one.
+        The year of birth. If the file's years are those of birth, this picks one of them.
         Otherwise they are calendar years, and age x takes its rate from the year ``born + x``.
     where : dict, optional
         Keeps the rows with these values, such as ``{"sex": "F"}``. The key ``"table"`` picks one
@@ -80,6 +87,10 @@ def read_life_table(
         The row or rows of headings, counted from 1.
     index : str, optional
         The heading of the ages.
+    ages : "issue" or "attained", optional
+        With `selected_at`, whether each row is for an age at selection, or for the age reached.
+    years : "birth" or "calendar", optional
+        With `born`, whether the file has a table for each generation, or for each period.
 
     Warns
     -----
@@ -97,10 +108,16 @@ def read_life_table(
     >>> table.q, round(table.at_age(108).life_expectancy, 2)
     ((0.5, 0.6, 1.0), 1.2)
     """
-    if kind is not None:
-        _checks.choice("kind", kind, _mortality.MEANINGS)
-    if unit is not None:
-        _checks.choice("unit", unit, _mortality.DIVISORS)
+    for name, value, options in (
+        ("kind", kind, _mortality.IN_BANDS),
+        ("unit", unit, _mortality.DIVISORS),
+        ("ages", ages, ("issue", "attained")),
+        ("years", years, ("birth", "calendar")),
+    ):
+        if value is not None:
+            _checks.choice(name, value, options)
+    if (ages and selected_at is None) or (years and born is None):
+        raise ValueError("ages= has an effect only with selected_at=, and years= only with born=")
     year = None if year is None else _checks.count("year", year)
     born = None if born is None else _checks.count("born", born)
     if selected_at is not None and not _checks.number("selected_at", selected_at).is_integer():
@@ -109,6 +126,7 @@ def read_life_table(
         raise ValueError("born cannot be combined with year or with selected_at")
     expected = "a column 'Age' or 'x' beside q or l"
     blocks = read_tables(path, _ages.FINDERS, expected, sheet=sheet, header=header, index=index)
+    blocks = [part for block in blocks for part in cut_at_years(block)]
     _select.name_blocks(blocks)
     ultimate = None
     if _select.is_the_societys(blocks) and len(blocks) == 2 and not where:
@@ -117,26 +135,33 @@ def read_life_table(
         ultimate = _select.as_the_society_says(blocks.pop())
     table = _select.as_the_society_says(one_table(blocks, where))
     usual = "q" if table.labels[table.key] == SOCIETY else None
-    table, columns, diagonal = _of_year(table, year, born)
+    table, columns, diagonal = _of_year(table, year, born, years)
     if selected_at is not None:
         columns = columns if column is None else table.matching(column, columns) or columns
         table, _ = table.beside(columns[0], _ages.age_columns(table))
-        table, chosen = _select.follow(table, columns, int(selected_at), kind, ultimate)
+        table, chosen = _select.follow(table, columns, int(selected_at), kind, ultimate, ages)
     elif diagonal and born is not None:
         table, chosen = _diagonal(table, columns, column, kind, born)
     else:
         table, chosen = _one_column(table, columns, column, kind)
-    holds = _mortality.holds(table, chosen, kind, usual)
+    table, rows = _ages.sorted_by_age(table, chosen)
+    widths = _bands.widths_of(table, rows)
+    holds = _mortality.holds(table, chosen, kind, usual, bands=bool((widths > 1).any()))
     if diagonal and holds == "l":
         raise ValueError(f"born needs the q of each year, and not l: choose them in {table.name}")
-    return _life_table(table, chosen, holds, unit, sure=kind is not None or selected_at is not None)
+    if holds in ("q", "p") and not rows.to.any():  # a sample of ages is no table of bands
+        _ages.refuse_jumps(table, rows.first, widths[:-1] > 1)
+    sure = kind is not None or selected_at is not None
+    return _life_table(table, chosen, rows, widths, holds, unit, sure=sure)
 
 
-def _of_year(table: Table, year: int | None, born: int | None) -> tuple[Table, list[int], bool]:
+def _of_year(
+    table: Table, year: int | None, born: int | None, years: str | None
+) -> tuple[Table, list[int], bool]:
     """The rows of the year, the columns that could hold its table, and if a diagonal is needed."""
     dated, keys = _ages.year_column(table), _ages.age_columns(table)
     columns = [i for i, text in enumerate(table.labels) if text and i not in (dated, *keys)]
-    if born is not None and not _cohorts.by_birth(table, dated):
+    if born is not None and not _cohorts.by_birth(table, dated, years):
         return table, columns, True
     argument = "year" if born is None else "born"
     if dated is not None:
@@ -183,12 +208,17 @@ def _diagonal(
 
 
 def _life_table(
-    table: Table, column: int, holds: str, unit: str | None, *, sure: bool
+    table: Table,
+    column: int,
+    rows: _ages.Ages,
+    widths: _bands.Widths,
+    holds: str,
+    unit: str | None,
+    *,
+    sure: bool,
 ) -> LifeTable:
     """The table of one column. `sure` is whether a capital L is known to mean l."""
-    table, first_age, is_open = _ages.in_order_of_age(table, column)
-    first_age, heading = first_age + _select.ahead(table, column), table.headings[column]
-    ages = first_age + np.arange(len(table.rows))
+    ages, heading = rows.first + _select.ahead(table, column), table.headings[column]
     if holds == "l":
         values = read_counts(table, column)
     else:
@@ -199,15 +229,16 @@ def _life_table(
     if holds == "m":
         gaps = np.flatnonzero(np.isnan(values) & (ages >= _SPARSE) & (ages > ages[start]))
         stop = int(gaps.min(initial=stop))
-    is_open &= stop == len(values)
-    table, values = table.take(range(start, stop)), values[start:stop]
+    is_open = bool(rows.is_open[-1]) and stop == len(values)
+    table = table.take(range(start, stop))
+    values, ages, widths = values[start:stop], ages[start:stop], widths[start:stop]
+    closed = widths[:-1] if is_open else widths
     refuse(table, np.isnan(values), f"the value under {heading} is missing")
     refuse(table, values < 0, f"the value under {heading} is negative")
-    first_age += start
     if holds == "m":
-        young = ages[start:stop] < 85
-        refuse(table, young & (values >= 2), "m is 2 or more: check the cell, or pass unit=")
-        return LifeTable(q=from_central(values, is_open=is_open).tolist(), first_age=first_age)
+        refuse(table, (ages < 85) & (values >= 2), "m is 2 or more: check the cell, or pass unit=")
+        q = from_central(np.repeat(values, widths), is_open=is_open)
+        return LifeTable(q=_bands.graduated(q, closed).tolist(), first_age=int(ages[0]))
     if holds == "l" and not sure:
         _refuse_years_lived(table, column, values[0])
     if holds == "p":
@@ -215,8 +246,12 @@ def _life_table(
         values = 1 - values
     q = _q_of_survivors(table, values) if holds == "l" else _checked_q(table, values)
     is_open &= len(q) == len(values)
-    q = close(table.take(range(len(q))), q, first_age + len(q) - 1, is_open=is_open)
-    return LifeTable(q=q.tolist(), first_age=first_age)
+    widths, ends = widths[: len(q)], q[-1] == 1
+    q = _bands.yearly(q, widths) if holds in ("l", "nq") else q
+    q = close(table.take(range(len(q))), q, widths, int(ages[len(q) - 1]), is_open=is_open)
+    if holds in ("l", "nq"):  # whose last row, if nobody survives it, is as good as open
+        q = _bands.graduated(q, widths[:-1] if is_open or ends else widths)
+    return LifeTable(q=q.tolist(), first_age=int(ages[0]))
 
 
 def _refuse_years_lived(table: Table, column: int, first: float) -> None:

@@ -1,23 +1,27 @@
 """A book of policies from a file."""
 
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from longrates.data import _entries
-from longrates.data.tables import reading
-from longrates.data.tables.grid import has_number, label, listed, tidy
+from longrates.data import _amounts, _policy_units, _rows
+from longrates.data.tables import facets, reading
+from longrates.data.tables.grid import as_list, has_number, label, listed, tidy
 from longrates.data.tables.table import Table
 from longrates.life import Policies
 from longrates.life.policy_columns import OPTIONAL, REQUIRED, plain
 
 _COLUMNS = (*REQUIRED, *OPTIONAL)
 _NUMBERS = ("age", "amount", "deferral", "term", "frequency")
-# Only a unit that changes nothing: "Term (months)" and "Amount (000s)" are other columns.
-_UNIT = re.compile(rf" ?[(\[](?:(?:IN )?YEARS|{_entries.CURRENCY})[)\]]$")
+# Only a unit that is understood: "Amount (000s)" is another column.
+_UNIT = re.compile(rf" ?[(\[](?:(?:IN )?YEARS|{_amounts.CURRENCY})[)\]]$")
+_IN_MONTHS = re.compile(r"(AGE|DEFERRAL|TERM)[ _(\[]*(?:IN[ _])?MONTHS[)\]]?")
+_SET_ASIDE = " (not used)"  # after a heading that is one of ours, but does not hold that column
+_BORN = re.compile(r"BORN|DOB|DATE[ _]?OF[ _]?BIRTH|BIRTH[ _]?DATE")
 
 
 def read_policies(
@@ -25,10 +29,15 @@ def read_policies(
     *,
     columns: Mapping[str, str] | None = None,
     defaults: Mapping[str, object] | None = None,
-    decimal: _entries.Mark | None = None,
+    decimal: _amounts.Mark | None = None,
     sheet: str | None = None,
     header: reading.Rows = None,
     where: reading.Where = None,
+    ignore: str | Sequence[str] = (),
+    skip_rows: _rows.Skip = None,
+    per_year: Mapping[str, float] | None = None,
+    today: str | datetime.date | None = None,
+    dayfirst: bool | None = None,
 ) -> Policies:
     r"""Read a table with a row for each policy, and the columns that `Policies` describes.
 
@@ -52,6 +61,21 @@ def read_policies(
         The row of the headings, counted from 1.
     where : dict, optional
         Keeps only the rows with these entries, such as ``{"Status": "in force"}``.
+    ignore : list of str, optional
+        The headings of columns that do not affect the value. When the book is valued, a warning
+        names any other column that is not used.
+    skip_rows : list of int, optional
+        The rows to leave out, such as totals, by their numbers in the file or their labels in a
+        DataFrame. Once it is given, even as an empty list, no row is suspected of being a sum.
+    per_year : dict, optional
+        For a column that is not in years, the periods in a year. ``{"term": 12}`` is for terms in
+        months, ``{"amount": 12}`` for annuities by the month, and ``{"frequency": 12}`` for the
+        months between payments. A heading such as ``Term (months)`` needs no argument.
+    today : date, optional
+        The valuation date, if the file has dates of birth in place of ages. Their column is headed
+        ``born`` or ``date of birth``, or is named as in ``columns={"age": "Geburtsdatum"}``.
+    dayfirst : bool, optional
+        For dates of birth such as 01/02/1960, if no other date settles it.
 
     Raises
     ------
@@ -61,7 +85,8 @@ def read_policies(
     Warns
     -----
     UserWarning
-        With the rows under the headings that were left out as notes or totals.
+        With the rows under the headings that were left out as notes or totals, a row whose
+        amount is the sum of other rows, or a column that may not be in years.
 
     Examples
     --------
@@ -74,40 +99,64 @@ def read_policies(
     {'Number': '007', 'age': 66.5, 'amount': 12000.0, 'contract': 'annuity'}
     """
     named, filled = _by_column("columns", columns), _by_column("defaults", defaults)
-    keys = {name: _compared(named.get(name, name)) for name in ("age", "amount")}
+    periods = _policy_units.checked(_by_column("per_year", per_year))
+
+    def holds(name: str, heading: str) -> bool:
+        if name == "age" and name not in named and _BORN.fullmatch(heading):
+            return True
+        return _compared(heading) == _compared(named.get(name, name))
 
     def find_both(labels: list[str]) -> int | None:
-        return find_age(labels) if keys["amount"] in map(_compared, labels) else None
+        return find_age(labels) if any(holds("amount", text) for text in labels) else None
 
     def find_age(labels: list[str]) -> int | None:
-        found = [i for i, text in enumerate(labels) if _compared(text) == keys["age"]]
+        found = [i for i, text in enumerate(labels) if holds("age", text)]
+        found.sort(key=lambda i: bool(_BORN.fullmatch(labels[i])) != (today is not None))
         return found[0] if found and sum(map(bool, labels)) > 1 else None
 
     finders, expected = [find_both, find_age], f"a column {named.get('age', 'age')!r}"
-    with _entries.advised(index="columns={'age': ...}"):
+    with _rows.advised(index="columns={'age': ...}"):
         blocks = reading.read_tables(path, finders, expected, sheet=sheet, header=header)
-    places = _places(blocks[0], named, filled)
+    if "age" not in named and _BORN.fullmatch(blocks[0].labels[blocks[0].key]):
+        named["age"] = blocks[0].names[blocks[0].key]
+    unwanted = blocks[0].named("ignore", [str(h).removesuffix(_SET_ASIDE) for h in as_list(ignore)])
+    places = _places(blocks[0], named, filled, unwanted)
     required = [places[name] for name in REQUIRED if name in places]
 
     def is_entry(cells: list[str]) -> bool:
         if "contract" in places:  # which no total has
             contract = cells[places["contract"]]
-            if contract and not _entries.is_footer(contract) and sum(map(bool, cells)) > 1:
+            if contract and not _rows.is_footer(contract) and sum(map(bool, cells)) > 1:
                 return True
         first, aged = next(filter(None, cells)), cells[places["age"]][:1].isdigit()
-        total = _entries.TOTAL.match(first) or (_entries.is_footer(first) and not aged)
+        total = _rows.TOTAL.match(first) or (_rows.is_footer(first) and not aged)
         return not total and has_number(cells) and any(cells[i] for i in required)
 
-    table = reading.one_table([_entries.every_row(blocks, is_entry)], where)
-    frame = _frame(table, places, decimal)
+    table = reading.one_table([_rows.every_row(blocks, is_entry, skip_rows)], where)
+    unwanted |= table.named("where", [name for name in where or () if name != facets.BLOCK])
+    unwanted |= table.label_columns
+    born = _policy_units.are_births(table, places["age"], today, dayfirst)
+    frame, headings = _frame(table, places, decimal, born=born)
+    if "amount" in places:
+        amounts = pd.to_numeric(frame["amount"], errors="coerce").to_numpy(float)
+        if len(kept := _rows.without_totals(table, amounts, skip_rows, fewest=2)) < len(frame):
+            table = table.take(kept)
+            frame, headings = _frame(table, places, decimal, born=born)
+    if born:
+        frame["age"] = _policy_units.ages(table, places["age"], today, dayfirst)
+    _policy_units.convert_to_years(table, places, frame, periods, born=born)
     for name, value in filled.items():
         given: Any = frame[name] if name in frame else pd.Series("", frame.index)
         frame[name] = given.astype(object).mask(given.isna() | (given == ""), value).infer_objects()
-    return Policies(table=frame, name=table.name)
+    if "amount" in periods:
+        frame["amount"] = _policy_units.yearly_amounts(frame, table.name, periods["amount"])
+    ignored = [headings[i] for i in sorted(unwanted - {*places.values()}) if i in headings]
+    return Policies(table=frame, name=table.name, ignore=ignored)
 
 
 def _compared(heading: object) -> str:
-    return plain(_UNIT.sub("", label(str(heading))))
+    text = label(str(heading))
+    return plain(match[1] if (match := _IN_MONTHS.fullmatch(text)) else _UNIT.sub("", text))
 
 
 def _by_column(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -118,7 +167,9 @@ def _by_column(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]
     return {plain(name): value for name, value in (given or {}).items()}
 
 
-def _places(table: Table, named: dict[str, Any], filled: dict[str, Any]) -> dict[str, int]:
+def _places(
+    table: Table, named: dict[str, Any], filled: dict[str, Any], unwanted: set[int]
+) -> dict[str, int]:
     """The position of each of our columns that the file has."""
     places = {}
     for name in _COLUMNS:
@@ -126,6 +177,9 @@ def _places(table: Table, named: dict[str, Any], filled: dict[str, Any]) -> dict
         found = [i for i, heading in enumerate(table.headings) if _compared(heading) == wanted]
         if name in named:
             found = table.matching(named[name], range(len(table.headings))) or found
+        found = [i for i in found if i not in unwanted]
+        if name not in named:  # beside "Term", the heading "Term (months)" is another column
+            found = [i for i in found if not _IN_MONTHS.fullmatch(table.labels[i])] or found
         if len(found) > 1:
             choices = listed(table.names[i] for i in found)
             problem = f"the column {name} appears twice: pass columns={{{name!r}: ...}}"
@@ -146,21 +200,25 @@ def _places(table: Table, named: dict[str, Any], filled: dict[str, Any]) -> dict
     return {name: i for name, i in places.items() if name in named or i not in claimed}
 
 
-def _frame(table: Table, places: dict[str, int], decimal: object) -> pd.DataFrame:
-    numbers = {name: i for name, i in places.items() if name in _NUMBERS}
-    money = [i for name, i in numbers.items() if name == "amount"]
-    mark = _entries.decimal_mark(table, decimal, {*numbers.values()} - {*money}, money)
-    ours, found = {i: name for name, i in places.items()}, {}
+def _frame(
+    table: Table, places: dict[str, int], decimal: object, *, born: bool
+) -> tuple[pd.DataFrame, dict[int, str]]:
+    """The table with our columns under our names, and the heading that each column has in it."""
+    numbers = {i for name, i in places.items() if name in _NUMBERS and not (born and name == "age")}
+    money = [places["amount"]] if "amount" in places else []
+    mark = _amounts.decimal_mark(table, decimal, numbers - {*money}, money)
+    headings, found = {i: name for name, i in places.items()}, {}
     for i, name in enumerate(table.names):
-        if i in numbers.values():
-            found[ours[i]] = _entries.entries(table, i, mark, money=i in money)
+        if i in numbers:
+            found[headings[i]] = _amounts.entries(table, i, mark, money=i in money)
             continue
         codes, distinct = pd.factorize(np.array(table.text(i), dtype=object))
         texts = [tidy(cell) for cell in distinct]
-        if i in ours:
-            texts = ["" if text.upper() in _entries.BLANK else text for text in texts]
-        if i in ours or table.headings[i] or any(texts):
-            own = f"{name} (not used)" if plain(name) in places else name
-            found[ours.get(i, own)] = np.array(texts, dtype=object)[codes]
+        if i in headings:
+            texts = ["" if text.upper() in _amounts.BLANK else text for text in texts]
+        elif table.headings[i] or any(texts):
+            headings[i] = name + _SET_ASIDE * (plain(name) in _COLUMNS)
+        if i in headings:
+            found[headings[i]] = np.array(texts, dtype=object)[codes]
     index = pd.Index(table.rows, name="row") if table.index is None else table.index
-    return pd.DataFrame(found, index=index)
+    return pd.DataFrame(found, index=index), headings

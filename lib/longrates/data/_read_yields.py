@@ -1,5 +1,6 @@
 """Reading a file of yields."""
 
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 from longrates import _checks
@@ -8,6 +9,7 @@ from longrates.data import _maturities, _shapes, _units
 from longrates.data._maturities import Maturities
 from longrates.data._series import Kind
 from longrates.data._yields import Yields
+from longrates.data.tables.grid import as_list
 from longrates.data.tables.reading import Rows, Source, Where, read_table
 
 _EXPECTED = (
@@ -20,7 +22,7 @@ _EXPECTED = (
 def read_yields(
     path: Source,
     *,
-    unit: Literal["percent", "decimal"] | None = None,
+    unit: Literal["percent", "decimal", "basis_points"] | None = None,
     kind: Kind | None = None,
     compounding: Compounding | None = None,
     dayfirst: bool | None = None,
@@ -30,6 +32,7 @@ def read_yields(
     where: Where = None,
     header: Rows = None,
     index: str | None = None,
+    ignore: str | Sequence[str | float] = (),
 ) -> Yields:
     r"""Read yields from a text file, a workbook or a DataFrame.
 
@@ -37,19 +40,20 @@ def read_yields(
     the European Central Bank and Japan's Ministry of Finance. Your own may have dates down the
     side and maturities across the top, or the reverse, or a row for each date and maturity.
 
-    What a title, a heading or a sheet's name says is used, and an option may not contradict it.
-    Every option is needed only where the file leaves a doubt, and the error then names it.
+    An argument is needed only where the file leaves a doubt, and the error then names it. An
+    argument that you pass is always obeyed, with a warning if the file seems to disagree.
 
     Parameters
     ----------
     path : str, path, open file or DataFrame
         A file may be of at most 200 MB.
-    unit : "percent" or "decimal", optional
+    unit : "percent", "decimal" or "basis_points", optional
         That of the numbers with no percent sign of their own.
     kind : "zero" or "par", optional
         Whether the yields are of zero-coupon bonds, or of bonds or swaps priced at par.
     compounding : "continuous", "annual" or "semiannual", optional
-        For par yields this is how often the coupon is paid.
+        For par yields this is how often the coupon is paid. Par yields with a continuous coupon,
+        such as the ECB's, are converted to semiannual ones.
     dayfirst : bool, optional
         Whether 03/01/2024 is in January.
     column : str, optional
@@ -67,6 +71,8 @@ def read_yields(
         The row or rows of headings, counted from 1.
     index : str, optional
         The heading of the dates, or else of the maturities.
+    ignore : list, optional
+        The headings of columns to leave out without a warning, and 0 for a rate at maturity 0.
 
     Raises
     ------
@@ -100,5 +106,9 @@ def read_yields(
     table = read_table(
         path, finders, _EXPECTED, sheet=sheet, header=header, index=index, where=where
     )
-    request = _shapes.Request(unit, kind, compounding, dayfirst, column, given, index is not None)
+    unwanted = as_list(ignore)
+    ignored = table.named("ignore", [h for h in unwanted if h != 0 or "0" in table.headings])
+    request = _shapes.Request(
+        unit, kind, compounding, dayfirst, column, given, index is not None, ignored, 0 in unwanted
+    )
     return _shapes.read(table, request)

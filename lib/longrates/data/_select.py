@@ -5,6 +5,7 @@ A textbook gives columns such as q[x], q[x]+1 and qx+2, or by attained age q[x],
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -101,36 +102,56 @@ def _by_symbols(table: Table, columns: list[int], kind: str | None) -> list[Step
 
 
 def ahead(table: Table, column: int) -> int:
-    """The years by which a column such as qx+2 is ahead of the age of its row."""
-    match = _ULTIMATE.fullmatch(_symbol(table, column))
-    return int(match[2] or 0) if match else 0
+    """The years by which a column of ultimate rates, such as qx+2, is ahead of its row's age."""
+    if match := _ULTIMATE.fullmatch(_symbol(table, column)):
+        return int(match[2] or 0)
+    found = _durations(table, range(len(table.headings)))
+    ultimate = column in found and (found[column][2] or found[column][3])
+    return list(found).index(column) if ultimate and _rows_are(table) == "issue" else 0
 
 
-def _by_numbers(table: Table, columns: list[int]) -> list[Step]:
-    """The columns headed 1, 2, ..., and perhaps Ultimate."""
+def _durations(table: Table, columns: Iterable[int]) -> dict[int, re.Match[str]]:
     matches = {i: _DURATION.fullmatch(table.labels[i].replace(" ", "")) for i in columns}
-    found = [(i, match) for i, match in matches.items() if match]
-    numbers = [int(match[1]) for _, match in found if match[1]]
+    return {i: match for i, match in matches.items() if match}
+
+
+def _rows_are(table: Table) -> str | None:
+    """Which ages the rows are for, if their heading says."""
+    heading = table.labels[table.key]
+    if heading == SOCIETY or _AT_SELECTION.search(heading):
+        return "issue"
+    return "attained" if re.search(r"(?<![A-Z])ATT", heading) else None
+
+
+def _by_numbers(table: Table, columns: list[int], ages: str | None) -> list[Step]:
+    """The columns headed 1, 2, ..., and perhaps Ultimate."""
+    found, societys = _durations(table, columns), table.labels[table.key] == SOCIETY
+    numbers = [int(match[1]) for match in found.values() if match[1]]
     if not numbers or numbers[0] > 1 or set(np.diff(numbers)) - {1} or len(found) < 2:
         raise ValueError(f"selected_at needs a select table, and {table.name} is not one")
-    heading = table.labels[table.key]
-    if odd := [i for i in columns if not matches[i] and found[0][0] < i and heading == SOCIETY]:
+    if odd := [i for i in columns if i not in found and min(found) < i and societys]:
         raise table.error(None, f"cannot read the heading {table.headings[odd[0]]!r} as a duration")
-    at_selection = heading == SOCIETY or _AT_SELECTION.search(heading)
-    if not at_selection and "ATT" not in heading:
+    table.obey("ages", ages, _rows_are(table))
+    if (ages := ages or _rows_are(table)) is None:
         raise table.error(
             None,
             f"cannot tell whether {table.names[table.key]!r} is the age at selection or the age "
-            "reached: head it 'Issue age' or 'Attained age'",
+            "reached: pass ages='issue' or ages='attained'",
         )
+    last = None if societys else max(found)  # the Society gives its ultimate rates apart
     return [
-        Step(i, duration if at_selection else 0, not (match[2] or match[3]))
-        for duration, (i, match) in enumerate(found)
+        Step(i, duration if ages == "issue" else 0, not (match[2] or match[3] or i == last))
+        for duration, (i, match) in enumerate(found.items())
     ]
 
 
 def follow(
-    table: Table, columns: list[int], age: int, kind: str | None, after: Table | None
+    table: Table,
+    columns: list[int],
+    age: int,
+    kind: str | None,
+    after: Table | None,
+    ages: str | None,
 ) -> tuple[Table, int]:
     """The cells that a life selected at `age` passes through, and the column that they are put in.
 
@@ -140,8 +161,12 @@ def follow(
         raise ValueError(
             f"{table.name} has a row for each duration: pivot it in pandas, to a column for each"
         )
-    steps = _by_symbols(table, columns, kind) or _by_numbers(table, columns)
-    table, first, _ = in_order_of_age(table, steps[0].column)
+    if steps := _by_symbols(table, columns, kind):
+        said = "issue" if any(step.ahead for step in steps) else "attained"
+        if ages not in (None, said):
+            raise ValueError(f"the symbols that head {table.name} fix its ages: leave ages= out")
+    steps = steps or _by_numbers(table, columns, ages)
+    table, first = in_order_of_age(table, steps[0].column)
     cells: list[tuple[int, str]] = []  # the row and the text, for each age from `age`
     for step in steps:
         rest = _onward(table, step.column, age + len(cells) - step.ahead - first)
@@ -149,15 +174,15 @@ def follow(
         if not rest or not step.is_select:
             break
     if not cells:
-        ages = [first + i for i, cell in enumerate(table.text(steps[0].column)) if _has(cell)]
-        span = f"from {ages[0]} to {ages[-1]}" if ages else "none"
+        known = [first + i for i, cell in enumerate(table.text(steps[0].column)) if _has(cell)]
+        span = f"from {known[0]} to {known[-1]}" if known else "none"
         raise ValueError(
             f"selected_at is {age}, but the ages at selection in {table.name} are {span}"
         )
     if len(cells) < sum(step.is_select for step in steps):
         _refuse_a_hole(table, steps[len(cells) :], age + len(cells) - first)
     if after:
-        after, start, _ = in_order_of_age(after, after.key + 1)
+        after, start = in_order_of_age(after, after.key + 1)
         if age + len(cells) < start:
             raise after.error(0, f"the ultimate rates must begin by the age of {age + len(cells)}")
         cells += _onward(after, after.key + 1, age + len(cells) - start)

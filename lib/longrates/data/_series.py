@@ -28,12 +28,13 @@ class Family:
 
 UNKNOWN = Family("", percent=False)
 FED = Family("the Fed's zero yields", "zero", "continuous", firm=True)
-BILLS = Family("bills on a discount basis", "zero", "continuous")
+BILLS = Family("bills on a discount basis", "zero", "continuous", firm=True)
 TREASURY = Family("Treasury yields", "par", "semiannual")
 _INDEXED = Family("real Treasury yields", "par", "semiannual", real=True)
 _EURO = Family("benchmark yields", "par", "annual")
 _EURO_REAL = Family("real benchmark yields", "par", "annual", real=True)
 _EURO_SPOT = Family("the ECB's spot rates", "zero", "continuous", firm=True)
+_EURO_PAR = Family("the ECB's par yields", "par", "continuous", firm=True)
 _EURO_FORWARD = Family("the ECB's forward rates", "forward", firm=True)
 
 BILL_DAYS = {1 / 12: 28, 0.25: 91, 0.5: 182, 1.0: 364}
@@ -49,11 +50,14 @@ _KNOWN: list[tuple[str, Family, Years]] = [
     (r"[DW]?TB(?P<term>4)WK", BILLS, lambda _: 1 / 12),
     (r"[DW]?TB(?P<term>[36])(?:MS)?", BILLS, lambda term: years(term, "M")),
     (r"[DW]?TB(?P<term>1)YR", BILLS, years),
+    (r"(?:H15/H15/)?RIFSGFSW(?P<term>04)_N\.\w+", BILLS, lambda _: 1 / 12),
+    (r"(?:H15/H15/)?RIFSGFS(?P<unit>[MY])(?P<term>\d\d)_N\.\w+", BILLS, years),
     (_H15 % "", TREASURY, years),
     (_H15 % "_XII", _INDEXED, years),
     (_ECB_BOND % "", _EURO, years),
     (_ECB_BOND % "R_", _EURO_REAL, years),
     (_ECB_CURVE % "SR", _EURO_SPOT, years),
+    (_ECB_CURVE % "PY", _EURO_PAR, years),
     (_ECB_CURVE % "IF", _EURO_FORWARD, years),
     (
         r"HQMCB(?P<term>\d+(?:YR|MT))",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from longrates._checks import FloatArray
+from longrates._warnings import warn
 from longrates.curves.quotes import Compounding, from_discount_basis
 from longrates.data import _conventions, _layouts, _units
 from longrates.data._layouts import UNIT_HEADING, Layout, series_of
@@ -43,6 +44,8 @@ class Request:
     column: str | None
     given: Given
     indexed: bool  # whether the user chose the key column
+    ignored: set[int]  # the columns that the user has declared irrelevant
+    ignore_zero: bool  # and whether a rate at maturity 0 is
 
 
 def finders(given: Given, column: str | None) -> list[FindKey]:
@@ -94,12 +97,12 @@ def read(table: Table, request: Request) -> Yields:
     labels, key = table.labels, table.key
     dated = [i for i, text in enumerate(labels) if _DATE.fullmatch(text)]
     if request.given.rows:
-        if dated or any(map(_MATURITY.fullmatch, labels)):
+        if dated:
             raise ValueError(
-                f"maturities is a list, but {table.name} has dates or its own maturities: "
+                f"maturities is a list, but {table.name} has dates: "
                 "leave it out, or pass a dict from headings to years"
             )
-        return _read_list(table, request, [], None)
+        return _read_list(table, _without_own_maturities(table, request), [], None)
     if not _holds_dates(table, request):
         terms = table.keys
         if not dated and request.column is None:  # dates under a heading that we do not know
@@ -115,7 +118,7 @@ def read(table: Table, request: Request) -> Yields:
         rivals = [i for i in dated if i == key or i not in twins]
         if (own := _one_of_dates(table, rivals)) and key in rivals and own != [key]:
             return read(replace(table, key=own[0]), request)
-    others = [i for i in range(len(labels)) if i not in {*dated, *twins}]
+    others = [i for i in range(len(labels)) if i not in {*dated, *twins, *request.ignored}]
     if request.given.named:
         wide = any(table.matching(name, others) for name in request.given.named)
     else:
@@ -123,6 +126,18 @@ def read(table: Table, request: Request) -> Yields:
     if not wide and (series := _series_column(table, others, request.given)) is not None:
         return _read_list(replace(table, key=series), request, [key], [series], named=True)
     return _read_wide(table, request, others, twins)
+
+
+def _without_own_maturities(table: Table, request: Request) -> Request:
+    """The user's list of maturities takes the place of any column of them."""
+    own = {i for i, text in enumerate(table.labels) if _MATURITY.fullmatch(text)}
+    if unnamed := own - request.ignored:
+        name = table.names[min(unnamed)]
+        warn(
+            f"the maturities that you gave are used in place of the column {name!r} of "
+            f"{table.name}: pass ignore=[{name!r}] if that is meant"
+        )
+    return replace(request, ignored=request.ignored | own)
 
 
 def _full_date(cell: str) -> bool:
@@ -193,7 +208,8 @@ def _read_wide(table: Table, request: Request, others: list[int], keys: list[int
             )
         others = group
     layout = _layouts.recognise(table, others, request.given)
-    _conventions.require_rates(table, next(iter(layout.columns)), chosen=True)
+    described = request.kind is not None
+    _conventions.require_rates(table, next(iter(layout.columns)), chosen=True, described=described)
     beside = constants(table) if len(others) > len(layout.columns) and len(others) < 40 else ""
     if len(keys) == 1:
         return _finish(table, request, layout, beside, *_dated(table, request, layout, beside))
@@ -230,13 +246,15 @@ def _read_list(
     """A row for each maturity, or for each date and maturity. With no `keys`, the user has them."""
     labels, column = table.labels, request.column
     taken = {*dated, *(keys or ()), *(i for i, text in enumerate(labels) if _DATE.fullmatch(text))}
-    others = [i for i, text in enumerate(labels) if text and i not in taken]
+    others = [i for i, text in enumerate(labels) if text and i not in taken | request.ignored]
     across = column is None and not dated and len(others) > 1 and len(keys or ()) < 2
     days = _dates_across(table, others, request.dayfirst) if across else None
-    chosen = others if days is not None else [_column_of_rates(table, column, others)]
+    chosen = others if days is not None else [_column_of_rates(table, request, others)]
     if keys and labels[keys[0]]:
         table, _ = table.beside(chosen[0], keys)
     table, terms, family = _terms(table, request.given, keys is None, named=named)
+    if 0 in terms:
+        table, terms = _without_zero(table, terms, chosen, quietly=request.ignore_zero)
     beside = constants(table)
     if len(series := {*table.text(table.key)}) < 500 and named:
         beside += " ; " + label(" ; ".join(sorted(series)))
@@ -258,12 +276,14 @@ def _read_list(
     return _finish(table, request, layout, beside, pd.DataFrame(grid, index, distinct))
 
 
-def _column_of_rates(table: Table, column: str | None, others: list[int]) -> int:
-    if column is None:
+def _column_of_rates(table: Table, request: Request, others: list[int]) -> int:
+    if (column := request.column) is None:
         others = [i for i in others if has_number(table.text(i))] or others  # and not remarks
         others = [i for i in others if table.labels[i] == "OBS_VALUE"] or others
     chosen = table.choose("column", column, others)
-    _conventions.require_rates(table, chosen, chosen=column is not None)
+    _conventions.require_rates(
+        table, chosen, chosen=column is not None, described=request.kind is not None
+    )
     return chosen
 
 
@@ -279,9 +299,7 @@ def _terms(
             )
         return table, given.rows, UNKNOWN
     if not named or _is_term(table.labels[table.key]):
-        terms = read_maturities(table, table.key, given)
-        kept = [i for i, term in enumerate(terms) if term > 0]  # at 0 there is nothing to discount
-        return table.take(kept), [terms[i] for i in kept], UNKNOWN
+        return table, read_maturities(table, table.key, given), UNKNOWN
     cells = values(table, table.key)
     found = {cell: series_of(label(cell)) for cell in dict.fromkeys(cells)}
     if given.named:
@@ -297,6 +315,20 @@ def _terms(
     kept = [i for i, cell in enumerate(cells) if cell in known]
     family = _layouts.family_of([found[cell] for cell in known])
     return table.take(kept), [known[cells[i]] for i in kept], family
+
+
+def _without_zero(
+    table: Table, terms: list[float], columns: list[int], *, quietly: bool
+) -> tuple[Table, list[float]]:
+    """At maturity 0 nothing is discounted, so a rate there suggests rows that count from 0."""
+    at_zero = table.take(i for i, term in enumerate(terms) if term == 0)
+    if not quietly and any(re.search("[1-9]", "".join(at_zero.text(i))) for i in columns):
+        warn(
+            f"the rate at maturity 0, in {table.grid.place(at_zero.rows[0])} of {table.name}, is "
+            "left out. If that column only numbers the rows, pass the maturity of each row as "
+            "maturities=[1, 2, ...]. If the rate is not needed, pass ignore=[0]"
+        )
+    return table.take(i for i, term in enumerate(terms) if term), list(filter(None, terms))
 
 
 def _dates_across(
@@ -342,11 +374,21 @@ def _finish(
     kind, compounding = _conventions.convention(
         table, list(layout.columns), beside, layout.family, request.kind, request.compounding
     )
-    if (kind, compounding) == ("par", "continuous"):
-        raise ValueError(
-            f"compounding must be 'annual' or 'semiannual' for par yields, as in {table.name}"
-        )
-    if layout.family == BILLS:
-        days = np.array([BILL_DAYS.get(term, 364 * term) for term in quotes.columns.astype(float)])
+    terms, as_published = (
+        quotes.columns.to_numpy(float),
+        (kind, compounding) == ("zero", "continuous"),
+    )
+    if layout.family == BILLS and as_published:
+        days = np.array([BILL_DAYS.get(term, 364 * term) for term in terms])
         quotes[:] = from_discount_basis(quotes.to_numpy(), days)
-    return Yields(table=quotes, kind=kind, compounding=compounding, _svensson=svensson)
+    if (kind, compounding) == ("par", "continuous"):
+        # The coupons of each half year, or of a shorter bond's whole life, grow at the yield.
+        periods, compounding = np.minimum(terms, 0.5), "semiannual"
+        quotes[:] = np.expm1(quotes.to_numpy() * periods) / periods
+    return Yields(
+        table=quotes,
+        kind=kind,
+        compounding=compounding,
+        real=_conventions.are_real(table, next(iter(layout.columns)), beside, layout.family),
+        _svensson=svensson if as_published else None,
+    )

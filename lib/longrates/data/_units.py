@@ -10,7 +10,7 @@ from longrates.data.tables.cells import Numbers
 from longrates.data.tables.grid import label
 from longrates.data.tables.table import Table
 
-DIVISORS = {"percent": 100.0, "decimal": 1.0}
+DIVISORS = {"percent": 100.0, "decimal": 1.0, "basis_points": 10_000.0}
 
 _TITLE = re.compile(
     r"(?:UNITS?|単位) ?: ?(?:%|PER ?CENT)|\bIN (?:%|PER ?CENT\b)|\(%\)"
@@ -29,19 +29,19 @@ def divisor(table: Table, layout: Layout, quotes: Numbers, beside: str, unit: st
     """What to divide a yield by, if it has no percent sign of its own."""
     headings = [table.labels[column] for column in layout.columns]
     near = [f"{table.above(column)} ; {beside}" for column in layout.columns]
-    if any(map(_BASIS_POINTS.search, headings if unit else [*headings, *near, table.title])):
-        raise ValueError(
-            f"{table.name} speaks of basis points: save its yields in percent, and if only its "
-            "title does, pass unit='percent' or unit='decimal'"
-        )
     sizes = np.abs(quotes.values)
     said = _said(table, headings, near)
     # A cell that was shown as 3% comes out of a DataFrame or an .xls file as 0.03.
     if said == "percent" and table.grid.formats_lost and not (sizes > _NEVER_SEEN).any():
         said = None
-    if unit and said and unit != said:
-        marks = "marks its yields with %" if said == "percent" else "says that they are decimals"
-        raise ValueError(f"unit is {unit!r}, but {table.name} {marks}")
+    if any(map(_BASIS_POINTS.search, headings if unit else [*headings, *near, table.title])):
+        if not unit:
+            raise ValueError(
+                f"{table.name} speaks of basis points: pass unit='basis_points' if its yields are "
+                "in them, or else unit='percent' or unit='decimal'"
+            )
+        said = said or "basis_points"
+    table.obey("unit", unit, said)
     if known := unit or said:
         return DIVISORS[known]
     usual = layout.family.percent and _plausible(layout, sizes)

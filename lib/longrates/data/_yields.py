@@ -34,6 +34,9 @@ class Yields:
         Whether the yields are of zero-coupon bonds, or of coupon bonds priced at par.
     compounding : "continuous", "annual" or "semiannual"
         How the yields in `table` compound. A curve's rates are always continuous.
+    real : bool
+        Whether the yields are known to be real, as those of inflation-linked bonds are. A reader
+        sets it if the file says so. It changes no number.
 
     Examples
     --------
@@ -48,6 +51,7 @@ class Yields:
     table: pd.DataFrame
     kind: Literal["zero", "par"]
     compounding: Compounding
+    real: bool = False
     _svensson: pd.DataFrame | None = field(default=None)
     _origin: InitVar[_derived.Origin] = None
 

@@ -1,8 +1,7 @@
 """A book of annuities and insurances."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from longrates.life._makeham import Makeham
 from longrates.life._many import LONGEST, Contracts, Terms
 from longrates.life.life_table import LifeTable
 from longrates.life.policy_columns import OPTIONAL, REQUIRED, Rows, plain
+from longrates.life.unused_columns import could_matter
 
 Mortality = LifeTable | Makeham
 
@@ -49,27 +49,32 @@ class Policies:
         The policies. An error names the row by its index, and the column.
     name : str
         What an error calls the table.
+    ignore : list of str
+        The headings of other columns that you know do not affect the value.
 
     Warns
     -----
     UserWarning
-        If a column that is not used looks like one that was left out.
+        When the book is valued, with every column that is neither used nor in `ignore`, apart
+        from identifiers, names and comments.
 
     Examples
     --------
     >>> rows = {"contract": ["annuity", "insurance"], "age": [66.2, 70], "sex": ["F", "M"]}
     >>> policies = lr.Policies(table=pd.DataFrame(rows).assign(amount=[12e3, 1e5]))
     >>> curve, men = lr.FlatCurve(0.03), lr.Makeham(a=0.00022, b=2.7e-6, c=1.124, age=0)
-    >>> policies.values(curve, men).round().tolist()
-    [190037.0, 58247.0]
     >>> women = lr.Makeham(a=0.00022, b=1.7e-6, c=1.124, age=0)
     >>> flows = policies.cash_flows(tables={"F": women, "M": men}, by="sex")
     >>> round(flows.value(curve)), round(flows.duration(curve), 1)
     (268734, 12.7)
+    >>> unisex = lr.Policies(table=policies.table, ignore=["sex"])
+    >>> unisex.values(curve, men).round().tolist()
+    [190037.0, 58247.0]
     """
 
     table: pd.DataFrame
     name: str = "the policies"
+    ignore: Sequence[Hashable] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.table, pd.DataFrame):
@@ -79,17 +84,12 @@ class Policies:
         if not len(self.table):
             raise ValueError(f"there is no row in {self.name}")
         object.__setattr__(self, "table", self.table.copy())
-        Rows(self.table, self.name).checked()
-        headings = {plain(heading): heading for heading in self.table.columns}
-        unused = [heading for heading in headings if heading not in (*REQUIRED, *OPTIONAL)]
-        for column in (column for column in OPTIONAL if column not in headings):
-            stem = column[:4]
-            alike = [h for h in unused if any(word.startswith(stem) for word in h.split())]
-            for heading in (alike or get_close_matches(column, unused, cutoff=0.75))[:1]:
-                warn(
-                    f"the column {headings[heading]!r} of {self.name} is not used: "
-                    f"call it {column!r} if that is what it holds"
-                )
+        rows = Rows(self.table, self.name)
+        rows.checked()
+        ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
+        object.__setattr__(self, "ignore", ignored)
+        for heading in ignored:
+            rows.require_unused(heading)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -167,6 +167,7 @@ class Policies:
             else:
                 inside, wanted = given.ages < 200, "below 200"
             rows.require("age", inside | (choice != number), wanted)
+        _name_unused(rows, [*self.ignore, *(by if isinstance(by, tuple | list) else [by])])
         kinds = 4 * given.frequencies.astype(np.intp) + 2 * given.on_death + given.in_advance
         for which in groups(kinds * len(laws) + choice):
             first = which[0]
@@ -179,6 +180,23 @@ class Policies:
             )
             spans = given.deferrals[which], given.terms[which]
             yield which, given.amounts[which], Contracts(lives.law, terms, lives.ages, *spans)
+
+
+def _name_unused(rows: Rows, accounted_for: list[Hashable]) -> None:
+    """Give one warning, with each column that could affect the value and does not."""
+    known = {*REQUIRED, *OPTIONAL, *map(plain, accounted_for)}
+    columns = ((name, cells) for name, cells in rows.table.items() if plain(name) not in known)
+    if not (unused := [name for name, cells in columns if could_matter(name, cells)]):
+        return
+    lacking = " or ".join(column for column in OPTIONAL if rows.find(column) is None)
+    warn(
+        f"these columns of {rows.name} are not used in the valuation: "
+        f"{', '.join(map(repr, unused))}. "
+        + f"If one holds the {lacking}, name it so, or map it with columns= in read_policies. "
+        * bool(lacking)
+        + "If one selects the life table, such as sex, pass tables= and by=. Any other feature of "
+        f"the benefits is left out of the value. If none of them matters, pass ignore={unused}"
+    )
 
 
 def _mortality(

@@ -72,6 +72,13 @@ class Rows:
             raise ValueError(f"there is no column {column!r} in {self.name}, only {names}")
         return found
 
+    def require_unused(self, column: Hashable) -> None:
+        """Raise unless the table has this column, and the valuation does not use it."""
+        if plain(column) in (*REQUIRED, *OPTIONAL):
+            raise ValueError(f"ignore names {column!r}, which the valuation uses: drop that column")
+        if plain(column) not in self._headings:
+            self.get(column)
+
     def require(self, column: Hashable, holds: Flags, wanted: str) -> None:
         """Raise at the first row where `holds` is false, and name some of the others."""
         if holds.all():

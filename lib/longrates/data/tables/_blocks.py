@@ -42,7 +42,7 @@ def read_blocks(grid: Grid, first: Header, find_key: Finder) -> list[Table]:
         name = _name(grid, start, header.line)
         header, following, captions = _fill(table, end, find_key)
         if table.lines:
-            blocks += _sections(table, name, captions)
+            blocks += sections(table, name, captions)
             start = following
         elif header and header.line - start > HEAD:
             start = header.line
@@ -124,7 +124,7 @@ def _give_back(table: Table, first: int, header: int) -> int:
     return start
 
 
-def _sections(table: Table, name: str, captions: dict[int, str]) -> list[Table]:
+def sections(table: Table, name: str, captions: dict[int, str]) -> list[Table]:
     """The table, cut at each caption that stands alone among its rows."""
     if not captions or len(captions) > _MOST_BLOCKS:
         return [replace(table, parts={table.rows[0]: name})]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from longrates.data.tables.grid import MOST_COLUMNS, UNNAMED, Grid, has_number, label, tidy
+from longrates.data.tables.grid import MOST_COLUMNS, UNNAMED, YEARS, Grid, has_number, label, tidy
 from longrates.data.tables.table import Table
 
 _DEEPEST = 12
@@ -59,7 +59,8 @@ def read_headings(grid: Grid, header: Header, start: int, shared: list[str]) -> 
     above = [*shared, *(sentence(grid, line) for line in range(start, header.line))]
     caption = above[: len(above) - (header.line - top)]
     title, caption_text = (label(" ; ".join(filter(None, part))) for part in (above, caption))
-    table = Table(grid, title, caption_text, own, stacks, grid.rows[header.line], header.key)
+    row, *head_rows = grid.rows[header.line : end]
+    table = Table(grid, title, caption_text, own, stacks, row, header.key, head_rows=head_rows)
     table.notes.extend(units)
     return table, end
 
@@ -103,10 +104,13 @@ def _completes(upper: list[str], lower: list[str], key: int) -> bool:
 
 
 def _qualifies(cells: list[str], key: int) -> bool:
-    """Whether a row under the headings is one of units or of identifiers."""
-    subject = label("".join(cells[key : key + 1]))
-    worded = any(cells[key + 1 :]) and not has_number(cells)
-    return worded and bool(re.fullmatch(r"(?:UNITS?:?|\(.*\))?", subject))
+    """Whether a row under the headings is one of units, of identifiers or of years."""
+    subject, others = label("".join(cells[key : key + 1])), list(filter(None, cells[key + 1 :]))
+    if len(others) > 1 and all(map(YEARS.fullmatch, others)):
+        return subject in ("", "YEAR", "PERIOD")
+    units = r"(?:UNITS?:?|[(\[].*[)\]]|(?:IN )?(?:YEARS|QUARTERS|MONTHS|WEEKS|DAYS))?"
+    worded = (others or subject) and not has_number(cells)
+    return bool(worded and re.fullmatch(units, subject))
 
 
 def _spread(level: list[str], own: list[str]) -> list[str]:

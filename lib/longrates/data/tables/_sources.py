@@ -19,9 +19,9 @@ _XML = re.compile(r"\s*<(?:\?xml|XTbML|!DOCTYPE XTbML|!--)")
 
 
 def open_grids(
-    source: object, sheet: str | None, usual: str | None, rank: Callable[[Grid], int | None]
+    source: object, sheet: str | None, usual: str | None, header_line: Callable[[Grid], int | None]
 ) -> tuple[str, list[Grid]]:
-    """The source's name and its sheets. `rank` judges each way to split a text."""
+    """The source's name and its sheets. `header_line` finds the header of a split text."""
     if not isinstance(sheet, str | None):
         raise ValueError(f"sheet must be the name of a sheet, got {sheet!r:.60}")
     if isinstance(source, pd.DataFrame | pd.Series):
@@ -32,9 +32,10 @@ def open_grids(
         name, content = _content(source)
         if isinstance(content, bytes) and content.startswith(_WORKBOOK):
             return name, read_workbook(name, content, sheet, usual)
-        text = decode(content) if isinstance(content, bytes) else content.removeprefix("\ufeff")
+        text = decode(name, content) if isinstance(content, bytes) else content
+        text = text.removeprefix("\ufeff")
         is_xml = _XML.match(text)
-        grid = read_xtbml(name, text.lstrip()) if is_xml else read_text(name, text, rank)
+        grid = read_xtbml(name, text.lstrip()) if is_xml else read_text(name, text, header_line)
     if sheet is not None:
         raise ValueError(f"sheet is {sheet!r}, but {grid.name} is not a workbook")
     return grid.name, [grid]

@@ -1,40 +1,66 @@
 """From a delimited text file, however it was saved, to a `Grid`."""
 
-import codecs
 import csv
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 
-from longrates.data.tables.grid import HEAD, SEPARATOR, Grid, join
+import chardet
+
+from longrates.data.tables.grid import HEAD, LARGEST, SEPARATOR, Grid, has_number, join
 
 # A comma may also be a decimal mark, and a space may be anywhere, so those two come last.
 _DELIMITERS = "\t;|, "
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins the same way
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = [
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp932", "euc_jis_2004", "cp1252"),
+]
+# chardet expects prose, and takes a table of figures in UTF-16 for binary data.
+_AS_WORDS = bytes.maketrans(b"0123456789.,-/", b"etaoinshrdlucm")
 _MOST_FAULTS = 50
+_DIGIT = re.compile(r"\d").search
 
 
-def read_text(name: str, text: str, rank: Callable[[Grid], int | None]) -> Grid:
-    """The cells, split at the mark that gives the header of lowest `rank`, or else even rows."""
+def decode(name: str, raw: bytes) -> str:
+    """The text, in whichever encoding it was saved."""
+    sample = raw.translate(_AS_WORDS)
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=LARGEST)["encoding"]
+    if encoding is None:
+        raise ValueError(f"{name} is not text, or has null bytes: save it again as CSV or .xlsx")
+    return raw.decode(encoding, errors="replace")
+
+
+def read_text(name: str, text: str, header_line: Callable[[Grid], int | None]) -> Grid:
+    """The cells, split at the mark that separates the cells of the data rows.
+
+    A heading may contain any mark, so a header counts for a mark only if that mark also splits the
+    first row of data beneath it. Failing that, the mark that splits most rows evenly is taken.
+    """
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\0").replace(SEPARATOR, " ")
-    top = "\n".join(text[: 2 * 10**6].split("\n", HEAD)[:HEAD])
-    trials = []
-    for order, mark in enumerate(mark for mark in _DELIMITERS if mark in top):
+    top = "\n".join(text[: 2 * 10**6].split("\n", HEAD + 20)[: HEAD + 20])
+    even_rows = {}
+    for mark in (mark for mark in _DELIMITERS if mark in top):
         head = _split(name, top, mark)
-        if (found := rank(head)) == 0:
-            return _split(name, text, mark)
-        widths = Counter(line.count(SEPARATOR) for line in head.lines if SEPARATOR in line)
-        even = max(widths.values(), default=0) > len(head.lines) / 2
-        trials.append((found is None, found, not even, order, mark))
-    return _split(name, text, min(trials)[-1] if trials else ",")
+        if (header := header_line(head)) is not None:
+            first = next(filter(_DIGIT, head.lines[header + 1 :]), None)
+            if first is None or _is_split(first, mark):
+                return _split(name, text, mark)
+        rows = (line for line in head.lines if _DIGIT(line) and _is_split(line, mark))
+        widths = Counter(line.count(SEPARATOR) for line in rows)
+        if widths:
+            even_rows[mark] = max(widths.values())
+    return _split(name, text, max(even_rows, key=even_rows.__getitem__, default=","))
+
+
+def _is_split(line: str, mark: str) -> bool:
+    """Whether `mark` has divided a row of data, and not merely the words within its cells."""
+    cells = line.split(SEPARATOR)
+    if mark != " ":
+        return len(cells) > 1
+    undivided = (re.search(r"[\t;|,]\S", cell) and not has_number([cell]) for cell in cells)
+    return len(cells) > 1 and has_number(cells) and not any(undivided)
 
 
 def _split(name: str, text: str, mark: str) -> Grid:
@@ -78,22 +104,3 @@ def _records(lines: list[str], mark: str) -> tuple[list[str], list[int], dict[in
                 faults[len(lines) + 1] = "the rows before it have too many stray quotes"
                 break
     return joined, rows, faults
-
-
-def decode(raw: bytes) -> str:
-    """The text, in whichever encoding it was saved."""
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, errors="replace")
-    if b"\0" in raw[:80]:
-        big_endian = raw[:80:2].count(0) > raw[1:80:2].count(0)
-        return raw.decode("utf-16-be" if big_endian else "utf-16-le", errors="replace")
-    raw = raw.removeprefix(codecs.BOM_UTF8)
-    with suppress(UnicodeDecodeError):
-        return raw.decode("utf-8")
-    # Western text often decodes as Japanese too, but not into the signs for year and day.
-    for encoding in ("cp932", "euc_jp"):
-        if re.search("[年日]", text := raw.decode(encoding, errors="replace")):
-            return text
-    # Numbers and dates are the same in every code page, so a wrong one can spoil only a word.
-    return raw.decode("cp1252", errors="replace")

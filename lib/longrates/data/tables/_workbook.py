@@ -10,6 +10,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 from longrates.data.tables._xls import extent
 from longrates.data.tables._xlsx import Package, Refusal
 from longrates.data.tables.grid import (
+    FRACTION,
     LARGEST,
     MOST_CELLS,
     SEPARATOR,
@@ -105,4 +106,5 @@ def text_of(value: object) -> str:
         return float.__repr__(value).removesuffix(".0")
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
-    return tidy(str(value)) if value != "" else ""
+    text = tidy(str(value))
+    return f"{text} " if isinstance(value, str) and FRACTION.fullmatch(text) else text

@@ -1,8 +1,11 @@
 """XML that neither expands nor loads anything, and the Society of Actuaries' XTbML as a `Grid`."""
 
 from collections.abc import Iterator
+from itertools import count
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
-from xml.parsers import expat
+
+from defusedxml import DTDForbidden
+from defusedxml.ElementTree import DefusedXMLParser
 
 from longrates.data.tables.grid import MOST_CELLS, MOST_COLUMNS, Grid, join
 
@@ -11,29 +14,20 @@ _MOST_ELEMENTS = 2 * 10**6
 
 def parse_xml(xml: bytes | str) -> Element:
     """The root element. Entities need a document type, so refusing that rules them all out."""
-    builder, parser, count = TreeBuilder(), expat.ParserCreate(namespace_separator="}"), 0
+    numbers = count(1)
 
-    def refuse(*_: object) -> None:
-        raise ParseError(f"line {parser.CurrentLineNumber}: XML with a DOCTYPE is not read")
-
-    def full(name: str) -> str:
-        return "{" + name if "}" in name else name
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        if (count := count + 1) > _MOST_ELEMENTS:
+    def element(tag: str, attributes: dict[str, str]) -> Element:
+        if next(numbers) > _MOST_ELEMENTS:
             raise ParseError(f"it has over {_MOST_ELEMENTS:,} elements, which is the limit")
-        builder.start(full(tag), {full(key): value for key, value in attributes.items()})
+        return Element(tag, attributes)
 
-    parser.StartDoctypeDeclHandler = refuse
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: builder.end(full(tag))
-    parser.CharacterDataHandler = builder.data
+    parser = DefusedXMLParser(target=TreeBuilder(element), forbid_dtd=True)
     try:
-        parser.Parse(xml, True)
-    except expat.ExpatError as problem:
-        raise ParseError(problem) from None
-    return builder.close()
+        parser.feed(xml)
+    except DTDForbidden:
+        raise ParseError("XML with a DOCTYPE is not read") from None
+    root: Element = parser.close()
+    return root
 
 
 def read_xtbml(name: str, text: str) -> Grid:

@@ -26,6 +26,7 @@ _WEEKDAY_OR_TIME = re.compile(
 _YEAR_FIRST = (
     re.compile(r"()([12]\d{3})[-/.年M](\d\d?)(?:[-/.月](\d\d?)日?)?"),
     re.compile(r"()([12]\d{3})(\d\d)(\d\d)"),
+    re.compile(r"()((?:19|2[0-2])\d\d)(0[1-9]|1[0-2])()"),  # 202612
     re.compile(rf"({'|'.join(_ERAS)})(\d\d?|元)[-/.年](\d\d?)[-/.月](\d\d?)日?"),
 )
 _NAMED = (
@@ -41,8 +42,13 @@ _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?([12]\d{3}|\d\d)")
 Parts = NDArray[np.int64]
 
 
-def read_dates(table: Table, column: int, dayfirst: bool | None) -> pd.DatetimeIndex:
-    """The column as dates. A time of day is dropped, and a month alone means its first day."""
+def read_dates(
+    table: Table, column: int, dayfirst: bool | None, last_year: int | None = None
+) -> pd.DatetimeIndex:
+    """The column as dates. A time of day is dropped, and a month alone means its first day.
+
+    A year of two digits is the latest such year up to `last_year`, which by default is this one.
+    """
     cells = table.text(column)
     usual = "%Y/%m/%d" if "/" in cells[0] else "%Y-%m-%d"
     dates = pd.to_datetime(cells, format=usual, errors="coerce")
@@ -51,7 +57,7 @@ def read_dates(table: Table, column: int, dayfirst: bool | None) -> pd.DatetimeI
         parts = np.array([_split(label(cell)) for cell in cells])
         if (is_open := parts[:, 3] == 1).any() and _day_first(table, parts[is_open], dayfirst):
             parts[is_open] = parts[is_open][:, [0, 2, 1, 3]]
-        dates = _assemble(parts)
+        dates = _assemble(parts, last_year)
     if dates.hasnans:
         index = int(np.argmax(pd.isna(dates)))
         problem = f"cannot read {tidy(cells[index])!r:.60} as a date such as 2024-03-31"
@@ -59,6 +65,15 @@ def read_dates(table: Table, column: int, dayfirst: bool | None) -> pd.DatetimeI
             problem += ": in the spreadsheet, format the column as dates"
         raise table.error(index, problem)
     return dates.as_unit("us").rename("date")
+
+
+def as_day(today: object) -> pd.Timestamp | None:
+    """The argument `today`, if it is a date or is written as 2026-06-30 or 20260630."""
+    written = re.fullmatch(r"\d{4}-\d\d-\d\d|[12]\d{7}", str(today))
+    if not (written or isinstance(today, datetime.date | np.datetime64)):
+        return None
+    day = pd.to_datetime(str(today)[:10].replace("-", ""), format="%Y%m%d", errors="coerce")
+    return None if pd.isna(day) else day
 
 
 def is_date(cell: str) -> bool:
@@ -72,7 +87,12 @@ def _split(cell: str) -> tuple[int, int, int, bool]:
     for pattern in _YEAR_FIRST:
         if match := pattern.fullmatch(cell):
             era, year, month, day = match.groups("1")
-            return _ERAS.get(era, 0) + int(year.replace("元", "1")), int(month), int(day), False
+            return (
+                _ERAS.get(era, 0) + int(year.replace("元", "1")),
+                int(month),
+                int(day or 1),
+                False,
+            )
     if match := _YEAR_LAST.fullmatch(cell):
         return int(match[3]), int(match[1]), int(match[2]), True
     for pattern in _NAMED:
@@ -84,10 +104,9 @@ def _split(cell: str) -> tuple[int, int, int, bool]:
     return 0, 0, 0, False
 
 
-def _assemble(parts: Parts) -> pd.DatetimeIndex:
-    # Yields are history, so a year of two digits is the latest one that has begun.
-    year, now = parts[:, 0], datetime.date.today().year
-    year = np.where(year < 100, now - (now - year) % 100, year)
+def _assemble(parts: Parts, last_year: int | None = None) -> pd.DatetimeIndex:
+    year, last = parts[:, 0], last_year or datetime.date.today().year
+    year = np.where(year < 100, last - (last - year) % 100, year)
     valid = (parts[:, 1] <= 12) & (parts[:, 2] <= 31) & (year >= 1000)
     digits = np.where(valid, year * 10_000 + parts[:, 1] * 100 + parts[:, 2], 0).astype(str)
     return pd.DatetimeIndex(pd.to_datetime(digits, format="%Y%m%d", errors="coerce"))

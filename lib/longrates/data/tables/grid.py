@@ -1,8 +1,9 @@
 """What every source has in common: rows of text cells, before anything is read as a number."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -11,7 +12,15 @@ MOST_CELLS = 25 * 10**6  # of a workbook or of XML, with the empty ones
 MOST_COLUMNS = 2000
 HEAD = 200  # the rows among which the first header is looked for
 SEPARATOR = "\x1f"
+# A cell that holds a number is written with a decimal point, whatever its sheet shows. A text cell
+# such as 12.000 may mean thousands, so it gets a space at its end, which every comparison ignores.
+FRACTION = re.compile(r"-?\d*\.\d+(?:e[-+]?\d+)?")
 UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls a column with no heading
+YEARS = re.compile(r"(?:1[6-9]|2[0-2])\d\d(?: ?[-/] ?(?:\d\d){1,2})?\+?")  # 2030, or 2030/32
+# What follows these words in a title is not what the table holds: "derived from par rates".
+IN_PASSING = (
+    r"\b(?:FROM|NOT|NON|BASED ON|IMPLIED BY|USING|OVER|VS|VERSUS|THAN|INSTEAD OF) (?:THE )?"
+)
 
 # Not Unicode's own normal form, which would turn the footnote mark in 3.1² into a digit.
 _PLAIN = str.maketrans(
@@ -39,16 +48,25 @@ class Grid:
     doubt: str = ""  # the likely reason, if no header is found
     index: pd.Index | None = None  # a DataFrame's labels, for its last rows
 
+    @property
+    def typed(self) -> bool:
+        """Whether the source tells numbers from text, as a workbook or a DataFrame does."""
+        return bool(self.sheet) or self.index is not None
+
     def cells(self, line: int) -> list[str]:
         """One line's cells."""
         return self.lines[line].split(SEPARATOR)
 
+    def label_of(self, row: int) -> Hashable:
+        """A row's number, or in a DataFrame its label. The headings of a DataFrame have None."""
+        if self.index is None:
+            return row
+        position = row - 1 - (len(self.lines) - len(self.index))
+        return self.index[position : position + 1].tolist()[0] if position >= 0 else None
+
     def place(self, row: int) -> str:
         """A row as the user would look it up."""
-        if self.index is None:
-            return f"row {row}"
-        position = row - 1 - (len(self.lines) - len(self.index))
-        return f"row {self.index[position]}" if position >= 0 else "the headings"
+        return "the headings" if (name := self.label_of(row)) is None else f"row {name}"
 
     def error(self, row: int, problem: str) -> ValueError:
         """An error that points to a row."""
@@ -83,6 +101,11 @@ def words(text: str) -> list[str]:
 def letters(column: int) -> str:
     """A spreadsheet's name for a column, from A for 0."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def as_list(given: Any) -> list[Any]:
+    """An argument that may be one entry, several or None."""
+    return list(given) if pd.api.types.is_list_like(given) else [] if given is None else [given]
 
 
 def listed(choices: Iterable[object], most: int = 60) -> str:

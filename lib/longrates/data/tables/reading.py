@@ -15,16 +15,25 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from longrates.data.tables import facets
-from longrates.data.tables._blocks import find_header, read_blocks
+from longrates.data.tables._blocks import find_header, read_blocks, sections
 from longrates.data.tables._headings import Header, read_headings
 from longrates.data.tables._sources import open_grids
-from longrates.data.tables.grid import HEAD, Grid, has_number, label, letters, listed
+from longrates.data.tables.grid import (
+    HEAD,
+    SEPARATOR,
+    YEARS,
+    Grid,
+    has_number,
+    label,
+    letters,
+    listed,
+)
 from longrates.data.tables.table import Table
 
 Source = str | PathLike[str] | IO[Any] | pd.DataFrame
@@ -33,6 +42,13 @@ Where = Mapping[str, object] | None
 
 # Given a row's cells as `label` writes them: the key column if the row is a header, or else None.
 FindKey = Callable[[list[str]], int | None]
+
+
+class _Found(NamedTuple):
+    rank: int  # of the finder, with the surest first
+    grid: Grid
+    header: Header
+    finder: FindKey
 
 
 def read_table(
@@ -65,29 +81,36 @@ def read_tables(
     usual_sheet: str | None = None,
     header: Rows = None,
     index: str | None = None,
+    across: FindKey | None = None,
 ) -> list[Table]:
-    """Each block of the one sheet that has such a header."""
+    """Each block of the one sheet that has such a header.
+
+    `across` is the last resort. It knows a header of numbers, which a row of data could pass for,
+    so it is shown only the first full row.
+    """
     rows = _row_numbers(header)
     finders = [find_key] if callable(find_key) else list(find_key)
     if index is not None:
-        finders = [_headed(label(str(index)))]
+        finders, across = [_headed(label(str(index)))], None
 
-    def locate(grid: Grid) -> tuple[int, Header] | None:
-        for rank, finder in enumerate(finders):
+    def locate(grid: Grid) -> _Found | None:
+        for rank, finder in enumerate([*finders, *_first_full_row(grid, rows, across)]):
             if found := _given(grid, rows, finder, index) if rows else find_header(grid, finder):
-                return rank, found
+                return _Found(rank, grid, found, finder)
         return None
 
-    name, grids = open_grids(source, sheet, usual_sheet, lambda grid: (locate(grid) or [None])[0])
-    found = [(grid, *place) for grid in grids if (place := locate(grid))]
+    name, grids = open_grids(
+        source, sheet, usual_sheet, lambda grid: at.header.line if (at := locate(grid)) else None
+    )
+    found = list(filter(None, map(locate, grids)))
     if not found:
         raise _no_header(name, grids, expected if index is None else repr(index), rows)
-    found = [entry for entry in found if entry[1] == min(rank for _, rank, _ in found)]
+    found = [place for place in found if place.rank == min(other.rank for other in found)]
     if len(found) > 1:
-        titles = listed(grid.sheet for grid, *_ in found)
+        titles = listed(place.grid.sheet for place in found)
         raise ValueError(f"{name} has a table in several sheets: pass sheet= one of {titles}")
-    grid, rank, first = found[0]
-    blocks = read_blocks(grid, first, finders[rank])
+    _, grid, first, finder = found[0]
+    blocks = read_blocks(grid, first, finder)
     if rows:
         return [block for block in blocks if block.header_row == blocks[0].header_row]
     names = Counter(name for block in blocks for name in block.parts.values())
@@ -107,7 +130,7 @@ def find_row(
         keys = ((line, find_key([label(cell) for cell in grid.cells(line)])) for line in lines)
         return next(((grid, line, key) for line, key in keys if key is not None), None)
 
-    name, grids = open_grids(source, None, usual_sheet, lambda grid: 0 if locate(grid) else None)
+    name, grids = open_grids(source, None, usual_sheet, lambda grid: (locate(grid) or (0, None))[1])
     if len(found := [place for grid in grids if (place := locate(grid))]) != 1:
         raise ValueError(f"{name} must have one sheet, such as {usual_sheet}, with {expected}")
     return found[0]
@@ -135,6 +158,32 @@ def one_table(blocks: list[Table], where: Where) -> Table:
             parts={row: name for block in blocks for row, name in block.parts.items()},
         )
     return facets.select(table, wanted)
+
+
+def cut_at_years(block: Table) -> list[Table]:
+    """The block, cut at each row that holds only a year or a period, which becomes a caption."""
+    kept: list[int] = []
+    captions = {}
+    for position, line in enumerate(block.lines):
+        if YEARS.fullmatch(text := line.strip(SEPARATOR + " ")):
+            captions[len(kept)] = text
+        else:
+            kept.append(position)
+    captions.pop(len(kept), None)
+    if not captions:
+        return [block]
+    return sections(block.take(kept), next(iter(block.parts.values())), captions)
+
+
+def _first_full_row(grid: Grid, rows: list[int], across: FindKey | None) -> list[FindKey]:
+    """A finder for that one row of the grid, if `across` takes it for a header."""
+    if across is None:
+        return []
+    lines = [i for i, row in enumerate(grid.rows[:HEAD]) if not rows or row == rows[-1]]
+    head = [[label(cell) for cell in grid.cells(line)] for line in lines]
+    widest = max((sum(map(bool, labels)) for labels in head), default=0)
+    full = next((labels for labels in head if sum(map(bool, labels)) >= max(widest - 1, 2)), None)
+    return [lambda labels: across(labels) if labels == full else None]
 
 
 def _shape(table: Table) -> tuple[int, list[str]]:
@@ -190,11 +239,15 @@ def _no_header(name: str, grids: list[Grid], expected: str, rows: list[int]) -> 
 
 
 def _above_numbers(grid: Grid) -> int | None:
-    """The last filled line before the first that starts with a digit and has a number."""
-    last = None
-    for line in range(min(HEAD, len(grid.lines))):
-        if len(filled := [cell.strip() for cell in grid.cells(line) if cell.strip()]) > 1:
-            if re.match(r"\d", filled[0]) and grid.cells(line)[0] and has_number(filled[1:]):
-                return last
-            last = line
+    """The last filled line before the data, which are sought first by a number at their start."""
+    for start in (r"[<>=\u2264\u2265 ]*\d", r"\S"):
+        last = None
+        for line in range(min(HEAD, len(grid.lines))):
+            if len(filled := [cell.strip() for cell in grid.cells(line) if cell.strip()]) > 1:
+                if re.match(start, filled[0]) and grid.cells(line)[0] and has_number(filled[1:]):
+                    if last is not None:
+                        return last
+                    if filled[0][0].isdigit():
+                        return None
+                last = line
     return None

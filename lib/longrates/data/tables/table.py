@@ -9,7 +9,8 @@ from typing import Self
 
 import pandas as pd
 
-from longrates.data.tables.grid import SEPARATOR, Grid, label, letters, listed, tidy, words
+from longrates._warnings import warn
+from longrates.data.tables.grid import SEPARATOR, Grid, as_list, label, letters, listed, tidy, words
 
 FOOTER = re.compile(
     r"\W*(?:(?:GRAND )?TOTAL|SUM|MEAN|AVERAGE|MEDIAN|MIN|MAX|COUNT|ROWS|SOURCE|NOTE|END"
@@ -30,6 +31,7 @@ class Table:
     key: int  # the column that says what each row is about
     lines: list[str] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
+    head_rows: Sequence[int] = ()  # the rows under `header_row` that add to the headings
     notes: list[list[str]] = field(default_factory=list)
     parts: dict[int, str] = field(default_factory=dict)  # the name of each block, by its first row
 
@@ -45,6 +47,14 @@ class Table:
             return None
         first = len(self.grid.lines) - len(labels) + 1
         return labels[[row - first for row in self.rows]]
+
+    @property
+    def label_columns(self) -> set[int]:
+        """The columns that only repeat the row labels of a DataFrame whose index has no name."""
+        index = self.grid.index
+        if index is None or any(index.names) or index.equals(pd.RangeIndex(len(index))):
+            return set()
+        return set(range(index.nlevels))
 
     @cached_property
     def labels(self) -> list[str]:
@@ -104,6 +114,24 @@ class Table:
     def error(self, index: int | None, problem: str) -> ValueError:
         """An error that points to the row at `index`, or with None to the header."""
         return self.grid.error(self.header_row if index is None else self.rows[index], problem)
+
+    def obey(self, argument: str, given: object, said: object) -> None:
+        """Warn if the user has `given` an argument one value, and the file has `said` another."""
+        if given is not None and said is not None and given != said:
+            warn(
+                f"{argument}={given!r} is used as you asked, but {self.name} seems to say "
+                f"{said!r}: check which is right"
+            )
+
+    def named(self, argument: str, headings: object) -> set[int]:
+        """The columns that an argument names, by one heading or by a list of them."""
+        everything = range(len(self.headings))
+        return {
+            column
+            for heading in as_list(headings)
+            for column in self.matching(heading, everything)
+            or [self.choose(argument, heading, everything)]
+        }
 
     def matching(self, wanted: object, columns: Sequence[int]) -> list[int]:
         """Those of `columns` that `wanted` names, by a heading, its stack, or words of both."""
