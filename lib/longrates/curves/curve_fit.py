@@ -14,7 +14,7 @@ Model = TypeVar("Model")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class CurveFit(Generic[Model]):
+class CurveFit(_derived.HasOrigin, Generic[Model]):
     """A model whose zero rates are as near as they can be to an observed curve's.
 
     Prices show the model under Q alone. They say nothing of the price of risk, and so

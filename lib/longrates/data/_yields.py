@@ -19,7 +19,7 @@ _ONE_BASIS_POINT = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Yields:
+class Yields(_derived.HasOrigin):
     """A history of yields, as `read_yields` and `longrates.datasets` return it.
 
     Make one yourself to turn a few quotes into a curve.
@@ -111,7 +111,8 @@ class Yields:
 
     def _require_as_read(self, day: pd.Timestamp, quotes: "pd.Series[float]") -> None:
         """Raise if an edit has changed the yields for which the Svensson parameters hold."""
-        origin = vars(self)["_origin"]
+        if (origin := vars(self).get("_origin")) is None:  # as when pickled by version 0.1.0
+            return
         read = origin["table"].reindex(index=[day], columns=quotes.index).iloc[0]
         if origin["compounding"] != self.compounding or (read != quotes).any():
             raise ValueError(

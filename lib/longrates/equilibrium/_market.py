@@ -14,7 +14,7 @@ from longrates.montecarlo.estimate import Estimate
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Market:
+class Market(_derived.HasOrigin):
     """The sectors' prices and the agents' holdings, as `Economy.market` finds them.
 
     Each property is an `Estimate`, with the state's axes first. Values leave out a

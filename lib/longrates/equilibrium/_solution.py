@@ -61,7 +61,7 @@ class _Prices(ABC):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Solution(_Prices):
+class Solution(_Prices, _derived.HasOrigin):
     """The prices that `Economy.solve` finds. Each is an `Estimate`.
 
     Subtract one solution from another for their `Difference`. The errors are those

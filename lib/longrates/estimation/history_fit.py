@@ -27,7 +27,7 @@ _RANDOM_WALK = 14.1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class HistoryFit(Generic[Model]):
+class HistoryFit(_derived.HasOrigin, Generic[Model]):
     """What `Vasicek.fit` and `CIR.fit` return. Print it for a summary.
 
     A history shows the drift under P, and `sigma`. The model's `kappa` and `theta`, and

@@ -23,7 +23,7 @@ _MOST_FACTORS = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PanelFit(Generic[Model]):
+class PanelFit(_derived.HasOrigin, Generic[Model]):
     """What `MultiFactorVasicek.fit_yields` returns. Print it for a summary.
 
     The standard errors take the model to be true, and each yield's noise to be
