@@ -91,14 +91,14 @@ def test_the_tail_is_vasiceks_with_no_volatility():
 
 
 def test_the_volatility_adjustment_is_a_market_with_higher_forwards_up_to_the_point():
-    years, rates = np.array(LOW_YEARS), np.array(LOW)
+    years, rates = np.array(LOW_YEARS), np.array(LOW) + 0.01
     adjusted = from_zero_rates(years, rates, volatility_adjustment=0.004, **EURO)
     raised = (1 + rates) * 1.004 ** np.minimum(1, 20 / years) - 1
     same, at = from_zero_rates(years, raised, **EURO), [0, 7.5, 20, 26, 90]
     assert adjusted.zero_rate(at) == pytest.approx(same.zero_rate(at), abs=1e-14)
     assert adjusted.last_liquid_forward == pytest.approx(same.last_liquid_forward, abs=1e-14)
     basic = replace(adjusted, volatility_adjustment=0)
-    for way in ("up", "down"):
+    for way in ("up", "down"):  # the floor does not bind at these rates
         ratio = adjusted.shocked(way).discount(at) / basic.shocked(way).discount(at)
         assert ratio == pytest.approx(adjusted.discount(at) / basic.discount(at))
 
@@ -111,6 +111,19 @@ def test_the_floor_comes_last():
     assert down.zero_rate([40, 100]).tolist() == free.zero_rate([40, 100]).tolist()
     assert down.long_yield == pytest.approx(np.log(1.0315))
     assert replace(curve, ufr=-0.02).shocked("down").long_yield == np.log1p(-0.00893)
+
+
+@pytest.mark.parametrize("adjustment", [0.0034, -0.002])
+def test_the_floor_comes_after_the_volatility_adjustment(adjustment):
+    rates = np.full(len(YEARS), -0.005)
+    down = from_zero_rates(YEARS, rates, volatility_adjustment=adjustment, **EURO).shocked("down")
+    # The regulation's shocks and floors at 1, 3, 7 and 20 years
+    shocked = -0.005 * (1 - np.array([0.58, 0.44, 0.37, 0.5])) - [0.0116, 0.0083, 0.0063, 0.005]
+    floor = [-0.0125, -0.0125, -0.0125, -0.00893]
+    expected = np.maximum((1 + shocked) * (1 + adjustment) - 1, floor)
+    floor_first = (1 + np.maximum(shocked, floor)) * (1 + adjustment) - 1
+    assert np.abs(expected - floor_first).max() > 0.001
+    assert annual(down, [1, 3, 7, 20]) == pytest.approx(expected, abs=1e-14)
 
 
 @pytest.mark.parametrize("way", [None, "up", "down"])

@@ -118,7 +118,7 @@ class Shock(NamedTuple):
         rates = np.expm1(market.zero_rate(years))
         rates += self.sign * (rates * self.relative.at(years) + self.absolute.at(years))
         moved = continuous("the shocked rates", rates, "annual")
-        return through_zero_rates(years, moved)
+        return through_zero_rates(years, moved, check=False)
 
     def ultimate(self, rate: float) -> float:
         """A continuous UFR after its annual value has moved."""
@@ -132,7 +132,7 @@ def _yearly(table: Sequence[int], unit: int) -> dict[int, float]:
 
 @dataclass(frozen=True, kw_only=True)
 class ShockedCurve(Curve):
-    """The `basic` curve, with a `floor` under its annual rates, and then the `adjustment`."""
+    """The `basic` curve plus the `adjustment`, with a `floor` under the resulting annual rates."""
 
     direction: str
     basic: Smoothing = field(repr=False)
@@ -153,17 +153,20 @@ class ShockedCurve(Curve):
     def zero_rate(self, maturity: ArrayLike) -> Values:
         """Continuously compounded yield; the short rate at 0."""
         years = np.asarray(maturity)
-        rates = self.basic.zero_rate(years)
+        rates = self._before_floor(years)
         if self.floor is not None:
             rates = np.maximum(rates, np.log1p(self.floor.at(years)))
-        return rates + self.adjustment.zero_rate(years)
+        return rates
 
     def forward_rate(self, maturity: ArrayLike) -> Values:
         """Instantaneous forward rate."""
         years = np.asarray(maturity)
-        rates = self.basic.forward_rate(years)
+        rates = self.basic.forward_rate(years) + self.adjustment.forward_rate(years)
         if self.floor is not None:
             least = self.floor.at(years)
             on_floor = np.log1p(least) + years * self.floor.slope(years) / (1 + least)
-            rates = np.where(self.basic.zero_rate(years) < np.log1p(least), on_floor, rates)
-        return rates + self.adjustment.forward_rate(years)
+            rates = np.where(self._before_floor(years) < np.log1p(least), on_floor, rates)
+        return rates
+
+    def _before_floor(self, maturity: FloatArray) -> FloatArray:
+        return self.basic.zero_rate(maturity) + self.adjustment.zero_rate(maturity)

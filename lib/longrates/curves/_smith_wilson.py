@@ -12,6 +12,7 @@ from longrates import _checks, _derived
 from longrates._checks import FloatArray
 from longrates._warnings import warn
 from longrates.curves import _wilson
+from longrates.curves._noise import warn_if_noisy
 from longrates.curves.base import Curve
 from longrates.curves.quotes import Compounding, continuous, coupon_flows, one_each
 
@@ -20,7 +21,7 @@ _CALIBRATION = ("dates", "weights", *_SETTINGS)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SmithWilson(Curve):
+class SmithWilson(Curve, _derived.HasOrigin):
     r"""The smoothest curve that reprices some quotes and tends to a given forward rate.
 
     .. math::
@@ -56,6 +57,8 @@ class SmithWilson(Curve):
         If the discount factor turns negative, as it can when the last forward rate is
         above the UFR by more than `alpha`. The curve's `max_maturity` is then where it
         reaches zero, and asking for a later maturity is an error that says so.
+        The three constructors from quotes also warn if two maturities are so close that
+        small errors in their quotes appear to have produced a spike in the forward rate.
 
     Examples
     --------
@@ -194,6 +197,9 @@ class SmithWilson(Curve):
         the maturity. `prices` include accrued interest. `compounding` is that of `ufr`
         alone, and the rest is as in `from_zero_rates`.
 
+        Every price is matched exactly, including its error, so do not pass all the bonds of
+        a market. Choose liquid ones whose maturities are at least 10% apart.
+
         Examples
         --------
         >>> curve = lr.SmithWilson.from_bonds(
@@ -230,6 +236,10 @@ class SmithWilson(Curve):
             dates=dates.tolist(), weights=weights, ufr=ufr, alpha=alpha, compounding=compounding
         )
         _derived.remember(curve, _CALIBRATION, quotes=quotes)
+        maturities = np.unique(np.where(flows != 0, dates, 0).max(axis=1))
+        if (priced := maturities[maturities < curve.max_maturity]).size:
+            # The kernel's own rates, whatever a subclass makes of them.
+            warn_if_noisy(priced, SmithWilson._zero_rate(curve, priced))
         return curve
 
     @property

@@ -14,6 +14,7 @@ from longrates._checks import FloatArray, Values
 from longrates._warnings import warn
 from longrates.curves import _shocks
 from longrates.curves._flat import FlatCurve
+from longrates.curves._noise import warn_if_noisy
 from longrates.curves._smoothing import Smoothing
 from longrates.curves.base import Curve
 from longrates.curves.bootstrapped import BootstrappedCurve, through_par_yields, through_zero_rates
@@ -45,7 +46,9 @@ class SmoothedForward(Curve):
     Parameters
     ----------
     maturities : sequence of float
-        The liquid maturities, in years, strictly increasing.
+        The liquid maturities, in years, strictly increasing. Leave out any at which the rate
+        was interpolated, such as 16 to 19 years in EIOPA's euro curves, because :math:`f^*`
+        depends on which maturity precedes the first smoothing point.
     rates : sequence of float
         One quote for each. A Series is matched to the maturities by its index.
     frequency : int or None
@@ -67,6 +70,12 @@ class SmoothedForward(Curve):
     volatility_adjustment : float
         Added, as a continuous rate, to the forward rates up to the first smoothing point.
         So :math:`f^*` rises by :math:`w_{\tau^*}` times as much.
+
+    Warns
+    -----
+    UserWarning
+        If two maturities are so close that small errors in their quotes appear to have
+        produced a spike in the forward rate.
 
     Examples
     --------
@@ -116,6 +125,10 @@ class SmoothedForward(Curve):
             )
         object.__setattr__(self, "weights", _checked_weights(self.weights, years, point))
         _ = self._basic, self._adjustment  # so that quotes which fit no curve are refused now
+        # Later quotes enter only through their forward rates from the first smoothing point.
+        first_later = min((u for u in self._weights if u > point), default=point)
+        used = years[(years <= point) | (years == first_later)]
+        warn_if_noisy(used, np.asarray(self._market.zero_rate(used)))
 
     @classmethod
     def from_zero_rates(
@@ -219,11 +232,12 @@ class SmoothedForward(Curve):
 
         At each whole year up to the last quote, and at each quote, the market's annual zero
         rate r moves up to ``r (1 + s) + b``, or down to ``r (1 - s) - b``. The annual UFR
-        moves the same way by `ufr_shift`, the curve is extrapolated afresh, and its annual
-        rates are floored. The defaults are transcribed, and reproduce EIOPA's example.
+        moves the same way by `ufr_shift`, and the curve is extrapolated again. Any volatility
+        adjustment is then added, unshocked, and the floor is applied last.
 
-        That example has no volatility adjustment. Ours is left out of the shock, and added
-        back after the floor.
+        The defaults are transcribed, and reproduce the shocked curves of EIOPA's example before
+        its volatility adjustment of 34 bp. The order of the adjustment and the floor follows a
+        third party's implementation of that example, and is not tested against published rates.
 
         Parameters
         ----------
@@ -253,9 +267,9 @@ class SmoothedForward(Curve):
     def _market(self) -> BootstrappedCurve:
         years, quotes = np.array(self.maturities), np.array(self.rates) - self.credit_adjustment
         if self.frequency is not None:
-            return through_par_yields(years, quotes, self.frequency)
+            return through_par_yields(years, quotes, self.frequency, check=False)
         rates = continuous("rates", quotes, self.compounding)
-        return through_zero_rates(years, rates)
+        return through_zero_rates(years, rates, check=False)
 
     @cached_property
     def _basic(self) -> Smoothing:

@@ -8,6 +8,7 @@ import scipy
 
 from longrates._checks import FloatArray
 from longrates._steps import StepFunction
+from longrates.curves._noise import warn_if_noisy
 from longrates.curves.base import Curve
 
 _WIDEST_FORWARD = 5.0
@@ -36,8 +37,15 @@ class BootstrappedCurve(Curve):
         return self._steps.at(maturity)
 
 
-def through_zero_rates(maturities: FloatArray, rates: FloatArray) -> BootstrappedCurve:
-    """The curve through continuously compounded zero rates."""
+def through_zero_rates(
+    maturities: FloatArray, rates: FloatArray, *, check: bool = True
+) -> BootstrappedCurve:
+    """The curve through continuously compounded zero rates.
+
+    With `check`, it warns if quotes at close maturities produce a spike in the forward rate.
+    """
+    if check:
+        warn_if_noisy(maturities, rates)
     forwards = np.diff(maturities * rates, prepend=0) / np.diff(maturities, prepend=0)
     return BootstrappedCurve(
         maturities=tuple(maturities.tolist()), forwards=tuple(forwards.tolist())
@@ -45,11 +53,12 @@ def through_zero_rates(maturities: FloatArray, rates: FloatArray) -> Bootstrappe
 
 
 def through_par_yields(
-    maturities: FloatArray, yields: FloatArray, frequency: int = 2
+    maturities: FloatArray, yields: FloatArray, frequency: int = 2, *, check: bool = True
 ) -> BootstrappedCurve:
     """The curve on which a bond that pays its yield in `frequency` coupons a year is worth 1.
 
     Coupons are counted back from the maturity, and a short first period pays in proportion.
+    `check` is as in `through_zero_rates`.
     """
     knots, areas, forwards = [0.0], [0.0], []  # an area is minus the log of a price
     for maturity, coupon in zip(maturities.tolist(), yields.tolist(), strict=True):
@@ -70,6 +79,8 @@ def through_par_yields(
         )
         areas.append(areas[-1] + forwards[-1] * (maturity - knots[-1]))
         knots.append(maturity)
+    if check:
+        warn_if_noisy(maturities, np.array(areas[1:]) / maturities)
     return BootstrappedCurve(maturities=tuple(maturities.tolist()), forwards=tuple(forwards))
 
 

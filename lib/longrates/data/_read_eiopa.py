@@ -23,8 +23,11 @@ _ROUNDING = 1e-5  # the published rates have five decimals
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class EiopaCurve(BootstrappedCurve):
+class EiopaCurve(BootstrappedCurve, _derived.HasOrigin):
     r"""One of EIOPA's published curves, with a constant forward rate within each year.
+
+    The workbook lists every year, but only some of those up to the last liquid point are market
+    quotes. EIOPA interpolates the others, so do not pass them to `SmoothedForward`.
 
     Attributes
     ----------
@@ -123,6 +126,25 @@ def read_eiopa(
     >>> curve, round(curve.discount(2) * 1.025**2, 12)
     (<EiopaCurve: Euro; liquid to 1 years; UFR 3.30%>, 1.0)
     """
+    table, column = _find_country(path, country, sheet)
+    curve = _published(table, column)
+    if calibration is None:
+        return curve
+    return _calibrated(calibration, curve, _code(table, column), _is_adjusted(table, column))
+
+
+def read_basic_calibration(path: Source, *, country: str, calibration: Source) -> SmithWilson:
+    """The curve with no volatility adjustment, which is the only one fitted to market quotes."""
+    table, column = _find_country(path, country, None)
+    if _is_adjusted(table, column):
+        raise ValueError(
+            f"{table.name} has only the rates with the volatility adjustment, whose calibration "
+            "does not show the liquid maturities"
+        )
+    return _calibrated(calibration, _published(table, column), _code(table, column), False)
+
+
+def _find_country(path: Source, country: str, sheet: str | None) -> tuple[Table, int]:
     expected = "'Main menu' and the countries, as in EIOPA's Term_Structures workbook"
     table = read_table(path, _find_key, expected, sheet=sheet, usual_sheet="RFR_spot_no_VA")
     countries = [i for i, text in enumerate(table.labels) if text and i != table.key]
@@ -132,11 +154,7 @@ def read_eiopa(
         and "formula" in "".join(table.headings)
     ):
         raise ValueError(f"{table.name} has no countries that can be read: {table.grid.doubt}")
-    column = table.choose("country", country, countries)
-    curve = _published(table, column)
-    if calibration is None:
-        return curve
-    return _calibrated(calibration, curve, _code(table, column), _is_adjusted(table, column))
+    return table, table.choose("country", country, countries)
 
 
 def _is_adjusted(table: Table, column: int) -> bool:
@@ -174,7 +192,7 @@ def _published(table: Table, column: int) -> EiopaCurve:
             raise table.error(first + year - 1, f"the maturity must be {year}, got {name!r:.60}")
         if not abs(rate) < 1:
             raise table.error(first + year - 1, f"the rate must be a decimal, got {rate:g}")
-    steps = through_zero_rates(np.arange(1.0, rates.size + 1), np.log1p(rates))
+    steps = through_zero_rates(np.arange(1.0, rates.size + 1), np.log1p(rates), check=False)
     return EiopaCurve(
         maturities=steps.maturities,
         forwards=steps.forwards,
