@@ -182,8 +182,8 @@ def test_an_input_is_never_written_over_and_a_long_book_is_not_listed(saved, mon
         ({"life_options": {"year": 2019}}, "options for a file that is still None"),
         ({"yield_options": {"kind": "zero"}}, "options for a file that is still None"),
         (
-            {"yield_file": "a.xlsx", "yield_options": {"country": "Euro", "calibration": "b.xlsx"}},
-            "leave calibration out",
+            {"yield_file": "a.xlsx", "yield_options": {"calibration": "b.xlsx"}},
+            "add a country to yield_options",
         ),
         ({"date": "2024-03-04"}, "no yields for the date"),
         ({"age": 40, "deferral": 100}, "deferral must be"),

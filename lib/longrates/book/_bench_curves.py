@@ -1,6 +1,7 @@
 """From the workbench's yield file and settings to its curves."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ import pandas as pd
 
 from longrates._checks import FloatArray
 from longrates.book._bench_inputs import Inputs
+from longrates.book._bench_liquid import choose_quotes
 from longrates.book._extrapolations import extrapolations
 from longrates.curves import Curve, CurveFit, SmithWilson
+from longrates.curves.bootstrapped import through_zero_rates
 from longrates.data import EiopaCurve, Yields, read_eiopa, read_yields
 
 PUBLISHED = "EIOPA, published"
@@ -37,6 +40,14 @@ class Market:
         """The quoted maturities that are trusted."""
         return self.quoted[self.quoted <= self.last_liquid_point]
 
+    @property
+    def as_published(self) -> bool:
+        """Whether the yields are EIOPA's, and none of its settings has been changed."""
+        published = self.published
+        return published is not None and all(
+            getattr(self, name) == getattr(published, name) for name in _SETTINGS
+        )
+
 
 def read_market(inputs: Inputs, notes: list[str]) -> Market:
     """A setting is the user's, or else that of EIOPA's workbook, or else the book's."""
@@ -44,17 +55,20 @@ def read_market(inputs: Inputs, notes: list[str]) -> Market:
     curve = yields.curve(inputs.date)
     table = yields.table
     day: Any = table.iloc[0] if inputs.date is None else table.loc[pd.Timestamp(inputs.date)]
-    quoted = day.dropna().index.to_numpy(float)
-    quoted = quoted[quoted >= 1]
+    listed = day.dropna().index.to_numpy(float)
 
     def setting(name: str, usual: float) -> float:
         given: float | None = getattr(inputs, name)
         return getattr(published, name, usual) if given is None else given
 
     last = setting("last_liquid_point", 20)
-    if last not in quoted:
-        options = ", ".join(f"{maturity:g}" for maturity in quoted)
+    if last not in listed[listed >= 1]:
+        options = ", ".join(f"{maturity:g}" for maturity in listed[listed >= 1])
         raise ValueError(f"last_liquid_point must be quoted on that date: {options}")
+    quoted = choose_quotes(inputs, listed, last, notes)
+    if quoted.size < listed.size:
+        curve = through_zero_rates(quoted, np.asarray(curve.zero_rate(quoted)))
+    quoted = quoted[quoted >= 1]
     if (count := int((quoted <= last).sum())) < 2:
         raise ValueError("the models need two quotes from 1 year to last_liquid_point")
     notes.append(f"Using {count} yields, to {last:g} years")
@@ -74,10 +88,11 @@ def _yields(inputs: Inputs, notes: list[str]) -> tuple[Yields, EiopaCurve | None
     if "country" in inputs.yield_options:
         if inputs.date is not None:
             raise ValueError("EIOPA's workbook is of one day: set date to None")
-        published = read_eiopa(inputs.yield_file, **inputs.yield_options)
+        options = {k: v for k, v in inputs.yield_options.items() if k != "calibration"}
+        published = read_eiopa(inputs.yield_file, **options)
         notes.append(f"Yields: EIOPA's zero rates for {published.country}")
-        traded = np.arange(1, published.last_liquid_point + 1)  # the rest is extrapolated
-        table = pd.DataFrame([published.zero_rate(traded)], columns=traded)
+        years = np.arange(1, published.last_liquid_point + 1)  # the rest is extrapolated
+        table = pd.DataFrame([published.zero_rate(years)], columns=years)
         return Yields(table=table, kind="zero", compounding="continuous"), published
     try:
         yields = read_yields(inputs.yield_file, **inputs.yield_options)
@@ -109,9 +124,8 @@ def extend(
     market: Market, inputs: Inputs, notes: list[str], **choice: Any
 ) -> tuple[dict[str, Curve], dict[str, CurveFit[Any]]]:
     """The book's extrapolations, and the published curve if there is one."""
-    curves, fits = extrapolations(
-        market.curve,
-        market.quoted,
+    extrapolate = partial(
+        extrapolations,
         last_liquid_point=market.last_liquid_point,
         ufr=market.ufr,
         convergence_point=market.convergence_point if market.alpha is None else None,
@@ -119,8 +133,13 @@ def extend(
         smoothing_speed=market.smoothing_speed,
         weights=inputs.smoothing_weights,
         rng=1,
-        **choice,
     )
+    curves, fits = extrapolate(market.curve, market.quoted, **choice)
+    if market.published and market.as_published:
+        # To reproduce EIOPA's own fit, its interpolated years are as good as its quotes. They
+        # depend on its settings, however, so a curve with other settings does not use them.
+        years = np.arange(1, market.last_liquid_point + 1)
+        curves |= extrapolate(market.published, years, methods=["Smith-Wilson"])[0]
     liquid = market.liquid
     for name, curve in curves.items():
         if not np.allclose(curve.zero_rate(liquid), market.curve.zero_rate(liquid), atol=1e-9):
@@ -133,7 +152,7 @@ def extend(
         dates = published.maturities
         miss = 1e4 * np.abs(np.subtract(old.zero_rate(dates), published.zero_rate(dates))).max()
         notes.append(f"Largest gap to the published zero rates: {miss:.1f} bp")
-        if miss > 2 and all(getattr(market, n) == getattr(published, n) for n in _SETTINGS):
+        if miss > 2 and market.as_published:
             notes.append("Warning: the sheet is not a Smith-Wilson curve. Is it shocked?")
         curves[PUBLISHED] = published
     start = "your weights" if inputs.smoothing_weights else "no later quote"

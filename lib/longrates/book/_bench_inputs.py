@@ -1,7 +1,7 @@
 """What a user tells the workbench, and the combinations that make no sense."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from os import PathLike
@@ -27,6 +27,7 @@ class Inputs:
     age: float | None = None
     deferral: float = 0
     last_liquid_point: float | None = None
+    liquid_maturities: Sequence[float] | None = None
     ufr: float | None = None
     convergence_point: float | None = None
     smoothing_speed: float | None = None
@@ -57,8 +58,14 @@ def check(inputs: Inputs) -> None:
             raise ValueError(f"{kind}_options must be a dict, got {options!r:.60}")
         if options and file is None and not (kind == "life" and inputs.life_groups):
             raise ValueError(f"there are options for a file that is still None: {kind}_file")
-    if "calibration" in inputs.yield_options:
-        raise ValueError("leave calibration out of yield_options: the curve is fitted here")
+    if inputs.yield_options.get("calibration") is not None:
+        if "country" not in inputs.yield_options:
+            raise ValueError("calibration is for EIOPA's workbook: add a country to yield_options")
+        if inputs.liquid_maturities is not None:
+            raise ValueError(
+                "the calibration serves only to find the liquid maturities: leave it out of "
+                "yield_options, or set liquid_maturities to None"
+            )
     if len(chosen := [name for name in _SUBJECTS if getattr(inputs, name) is not None]) > 1:
         raise ValueError(f"give one thing to value, and not both {chosen[0]} and {chosen[1]}")
     if inputs.deferral and inputs.age is None:
@@ -94,6 +101,8 @@ def files(inputs: Inputs) -> Iterator[tuple[str, File]]:
     for name in ("yield_file", "life_file", "policy_file", "cash_flow_file"):
         if (file := getattr(inputs, name)) is not None:
             yield name, file
+    if (file := inputs.yield_options.get("calibration")) is not None:
+        yield "the calibration in yield_options", file
     for group, options in inputs.life_groups.items():
         if "file" in options:
             yield f"the file of the group {group!r}", options["file"]

@@ -44,6 +44,8 @@ def extrapolations(
     market : Curve
     maturities : sequence of float
         The quoted ones, strictly increasing. Only `weights` uses any past `last_liquid_point`.
+        Leave out any that were interpolated: the smoothed forward curve starts from the
+        forward rate between `last_liquid_point` and the maturity before it.
     last_liquid_point : float
         One of `maturities`. It is also the smoothed forward curve's first smoothing point.
     ufr : float
