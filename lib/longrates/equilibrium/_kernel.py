@@ -7,16 +7,16 @@ paths, so that the compiler can treat several of them with one instruction.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from longrates._checks import FloatArray
+from longrates.numerics.compiler import cached_njit
 from longrates.numerics.exponential import exp
 
 # The rows of a state: the two factors, the integrals so far of the total dividend's drift and
 # variance, and from LOGS on the logarithm of each sector's dividend.
 GROWTH, HEALTH, DRIFT, VARIANCE, LOGS = range(5)
 
-compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+compiled = cached_njit(nogil=True, fastmath={"contract"}, error_model="numpy")
 
 
 class Dynamics(NamedTuple):

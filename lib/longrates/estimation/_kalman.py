@@ -7,13 +7,13 @@ regressors whose coefficients are then found by least squares.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from longrates._checks import FloatArray
+from longrates.numerics.compiler import cached_njit
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@cached_njit(nogil=True, error_model="numpy", fastmath={"contract"})
 def kalman(
     yields: FloatArray,  # rows, maturities
     columns: FloatArray,  # maturities, columns, models. The yields are added to the first column.

@@ -5,10 +5,10 @@ products here are loops and not BLAS, whose rounding can depend on a worker's nu
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from longrates._checks import FloatArray
+from longrates.numerics.compiler import cached_njit
 from longrates.numerics.draws import normal, start
 from longrates.numerics.seeding import seed_words
 
@@ -42,14 +42,14 @@ def product(left: FloatArray, right: FloatArray) -> FloatArray:
     return out
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def _fill(words: NDArray[np.uint64], out: FloatArray) -> None:
     stream = start(words)
     for i in range(out.size):
         stream, out[i] = normal(stream)
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@cached_njit(nogil=True, fastmath={"contract"})
 def _add_product(left: FloatArray, right: FloatArray, out: FloatArray) -> None:
     terms, width = right.shape
     for i in range(len(out)):

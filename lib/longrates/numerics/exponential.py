@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
+
+from longrates.numerics.compiler import cached_njit
 
 # Adding this rounds a float to a whole number, and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
@@ -11,7 +12,7 @@ _LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 
 
-@njit(cache=True, fastmath={"contract"}, forceinline=True)
+@cached_njit(fastmath={"contract"}, forceinline=True)
 def exp(x: float) -> float:
     """``e ** x`` to 15 digits. It is 0 below -708 and infinite above 709.
 

@@ -6,11 +6,11 @@ A "shape" is one of those leading components, a sine wave over the whole path.
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from longrates._checks import FloatArray
+from longrates.numerics.compiler import cached_njit
 
 SHAPES = 8
 _MARGIN = 2.0**-53  # keeps a point off 0 and 1, where the normal quantile is infinite
@@ -82,7 +82,7 @@ def shaped_noise(
     return noise
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@cached_njit(nogil=True, fastmath={"contract"})
 def impose(shapes: FloatArray, leading: FloatArray, noise: FloatArray) -> None:
     """Replace the components of `noise` along `shapes` with `leading`."""
     steps, motions, paths = noise.shape

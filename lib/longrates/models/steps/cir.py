@@ -4,7 +4,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from longrates._checks import FloatArray
@@ -14,6 +13,7 @@ from longrates.models.steps._chi_square_draws import assemble, fill_parts
 from longrates.models.steps._record import store
 from longrates.models.steps.paths import Stepper
 from longrates.numerics import decay
+from longrates.numerics.compiler import cached_njit
 from longrates.numerics.draws import start
 
 
@@ -64,7 +64,7 @@ def cir_stepper(
     return partial(_run, steps)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _run(
     steps: _Steps,
     words: NDArray[np.uint64],

@@ -18,6 +18,7 @@ from longrates.models.steps._record import store
 from longrates.models.steps.gaussian import Gaussian, forward_tilt, mean_gaps
 from longrates.models.steps.paths import Stepper
 from longrates.numerics import decay
+from longrates.numerics.compiler import cached_njit
 from longrates.numerics.draws import normal, start
 
 
@@ -77,7 +78,7 @@ def vasicek_stepper(
     return partial(_run, steps)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _run(
     steps: _Steps,
     words: NDArray[np.uint64],
