@@ -6,7 +6,7 @@ the same however many payments it has. The cash flows are the same sums, taken o
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -153,6 +153,23 @@ class Contracts:
         else:
             for half in np.array_split(which[np.argpartition(ages, which.size // 2)], 2):
                 yield from self._pieces(half, frequency)
+
+
+def expected_payments(books: Iterable[tuple[Contracts, FloatArray]]) -> FloatArray:
+    """A row of times and a row of expected payments, for contracts and their amounts.
+
+    Batches that pay on the same dates are added up as they come, so that the memory grows with
+    the number of dates and not with the number of contracts.
+    """
+    totals: dict[tuple[int | None, float], FloatArray] = {}
+    for contracts, amounts in books:
+        for times, paid in contracts.flows(amounts):
+            # The frequency and the first date settle all the other dates, but not how many.
+            schedule, new = (contracts.terms.frequency, float(times[0])), np.array([times, paid])
+            shorter, longer = sorted((totals.get(schedule, new[:, :0]), new), key=np.size)
+            longer[1, : shorter.shape[1]] += shorter[1]
+            totals[schedule] = longer
+    return np.concatenate([np.empty((2, 0)), *totals.values()], axis=1)
 
 
 def _is_tame(curve: Curve, horizon: float) -> bool:

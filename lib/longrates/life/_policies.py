@@ -15,7 +15,7 @@ from longrates.curves.base import Curve, check_curve
 from longrates.life._cash_flows import CashFlows
 from longrates.life._laws import Indices, groups
 from longrates.life._makeham import Makeham
-from longrates.life._many import LONGEST, Contracts, Terms
+from longrates.life._many import LONGEST, Contracts, Terms, expected_payments
 from longrates.life.life_table import LifeTable
 from longrates.life.policy_columns import OPTIONAL, REQUIRED, Rows, plain
 
@@ -142,15 +142,15 @@ class Policies:
         then shared among six dates in that month, in parts that may be negative, so as to
         keep their total and their value on any curve that is smooth within the month.
         """
-        flows = [(np.empty(0), np.empty(0))]
+        books = []
         for _, amounts, contracts in self._parts(table, tables, by):
             if contracts.horizon > LONGEST:
                 raise ValueError(
                     "cash flows need a life table, or Makeham's own law, under which every "
                     f"contract ends within {LONGEST:g} years"
                 )
-            flows += contracts.flows(amounts)
-        times, paid = np.concatenate(flows, axis=1)
+            books.append((contracts, amounts))
+        times, paid = expected_payments(books)
         return CashFlows(times=times[paid != 0], amounts=paid[paid != 0])
 
     def _parts(
