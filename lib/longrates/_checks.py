@@ -139,6 +139,16 @@ def warn_if_percent(name: str, rate: Values) -> None:
         )
 
 
+def warn_if_calendar_year(name: str, years: Values, meaning: str = "years from today") -> None:
+    """Warn about a length of time that looks like a calendar year.
+
+    Times that run on through the centuries to reach such a number draw no warning.
+    """
+    late = np.asarray(years)[np.greater_equal(years, 1000)]
+    if late.size and 1900 <= (first := late.min()) <= 2200:
+        warn(f"{first:g} in {name} looks like a calendar year: give {meaning}")
+
+
 def unchecked() -> np.errstate:
     """Let a formula overflow in silence: its result is checked before the user sees it."""
     return np.errstate(over="ignore", under="ignore", invalid="ignore")

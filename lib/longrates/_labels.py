@@ -1,19 +1,30 @@
-"""A pandas index is honoured or refused, and never dropped."""
+"""A pandas index is matched where it can be. Otherwise values pair by position, with a warning.
+
+The same labels in another order are matched. If they repeat, no match is possible and the
+positions are certainly wrong, so that is an error.
+"""
 
 import inspect
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import wraps
+from itertools import combinations
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longrates._checks import FloatArray
 from longrates._pandas import is_labelled, pd
+from longrates._warnings import warn
 
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 _YEARS = re.compile(r"(\d*\.?\d+) ?(?:\+|y|yrs?|years?|(m|mos?|months?))?", re.IGNORECASE)
+_STATES = ("state", "start_state", "past_states")  # arguments with a model's factors on a last axis
+
+Order = NDArray[np.intp] | slice
+_AS_GIVEN = slice(None)
 
 
 def is_default(index: "pd.Index") -> bool:
@@ -29,75 +40,172 @@ def as_years(index: "pd.Index") -> FloatArray:
     return np.array([float(x[1]) / (12 if x[2] else 1) if x else np.nan for x in found])
 
 
+def order_by_labels(name: str, labels: "pd.Index", other: str, theirs: "pd.Index") -> Order:
+    """The order that puts the entries of the argument `name` beside those of `other`."""
+    if len(labels) != len(theirs) or labels.equals(theirs):
+        return _AS_GIVEN  # the caller reports lengths that differ
+    both = f"{other} is labelled {_some(theirs)} and {name} {_some(labels)}"
+    if not _same_set(labels, theirs):
+        warn(
+            f"{both}, so they are paired by position: give them the same index, or pass "
+            ".to_numpy() if that pairing is right"
+        )
+        return _AS_GIVEN
+    if not labels.is_unique:
+        raise ValueError(
+            f"{both}, which cannot be matched because labels repeat: give them the same index, "
+            "or pass .to_numpy() to pair them by position"
+        )
+    if is_default(labels) or is_default(theirs):
+        _warn_of_row_numbers(name, other)
+    places = {label: place for place, label in enumerate(labels)}
+    return np.array([places[label] for label in theirs])
+
+
+def order_among(name: str, labels: "pd.Index", earlier: dict[str, "pd.Index"]) -> Order:
+    """`order_by_labels` against the first of `earlier` with the same labels, or else the first.
+
+    The labels are added to `earlier`, in their new order.
+    """
+    alike = (
+        x for x, theirs in earlier.items() if labels.equals(theirs) or _same_set(labels, theirs)
+    )
+    other = next(alike, next(iter(earlier), None))
+    order = _AS_GIVEN if other is None else order_by_labels(name, labels, other, earlier[other])
+    earlier[name] = labels[order]
+    return order
+
+
+def order_by_times(name: str, labels: "pd.Index", others: str, times: FloatArray) -> Order:
+    """The order that puts the entries of `name` beside `times`, which its labels may be."""
+    if len(labels) != len(times) or is_default(labels):
+        return _AS_GIVEN
+    if (order := _as_times(labels, times)) is None:
+        warn_of_position(name, labels, f"the {others}")
+        return _AS_GIVEN
+    if _are_row_numbers(labels) and not np.array_equal(order, np.arange(order.size)):
+        _warn_of_row_numbers(name, f"the {others}")
+    return order
+
+
+def warn_of_position(name: str, labels: "pd.Index", others: str) -> None:
+    """Warn that `labels` say nothing about the order of `others`, unless they only number rows."""
+    if not is_default(labels):
+        warn(
+            f"{name} is labelled {_some(labels)}, which cannot be matched to {others}, so its "
+            f"entries are paired with them by position: pass {name}.to_numpy() if that is right"
+        )
+
+
 def in_order_of(name: str, value: Any, others: str, given: object, times: FloatArray) -> Any:
     """`value` with its entries in the order of `times`, which the user gave as `given`.
 
     A Series is matched by its index, to that of `given` or else to the times themselves.
     """
-    if not isinstance(value, pd.Series) or len(value) != len(times):
+    if not isinstance(value, pd.Series) or times.shape != value.shape:
         return value
-    if isinstance(given, pd.Series):
-        if value.index.equals(given.index):
+    if isinstance(given, pd.Series) and (
+        value.index.equals(given.index) or _same_set(value.index, given.index)
+    ):
+        return value.iloc[order_by_labels(name, value.index, others, given.index)]
+    return value.iloc[order_by_times(name, value.index, others, times)]
+
+
+def aligned(arguments: Mapping[str, Any], model: object = None) -> dict[str, Any]:
+    """Arguments that broadcast together, with each labelled axis in the order of the first.
+
+    The last axis of a state of `model` may hold its factors, and then does not broadcast.
+    """
+    seen: dict[int, dict[str, pd.Index]] = {}
+
+    def align(name: str, value: Any, *, is_state: bool) -> Any:
+        if isinstance(value, dict):
+            return {k: align(f"{name}[{k!r}]", v, is_state=is_state) for k, v in value.items()}
+        if not is_labelled(value):
             return value
-        if value.index.is_unique and set(value.index) == set(given.index):
-            return value.loc[given.index]
-    if is_default(value.index):
+        has_factors = is_state and np.ndim(getattr(model, "initial_state", 0)) > 0
+        # NumPy lines up the last axes.
+        for place, axis in enumerate(reversed(range(value.ndim - has_factors))):
+            if len(labels := value.axes[axis]) > 1:
+                order = order_among(name, labels, seen.setdefault(place, {}))
+                value = value.iloc[:, order] if axis else value.iloc[order]
         return value
-    years = as_years(value.index)
-    order = np.argsort(years)
-    if np.allclose(years[order], times, rtol=1e-6, atol=0):
-        return value.iloc[order]
-    raise ValueError(
-        f"{name} is indexed by {_some(value.index)}, which are not the {others}: index it by "
-        f"those, or pass {name}.to_numpy() if it is already in their order"
-    )
+
+    return {name: align(name, value, is_state=name in _STATES) for name, value in arguments.items()}
+
+
+def paired(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """Apply `aligned` to a function whose arguments broadcast together.
+
+    The function's first parameter is taken for the model, if another is a state.
+    """
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
+        if not any(map(_has_labels, (*args, *kwargs.values()))):
+            return function(*args, **kwargs)
+        call = signature.bind(*args, **kwargs)
+        model = next(iter(call.arguments.values()))
+        call.arguments.update(aligned(call.arguments, model))
+        return function(*call.args, **call.kwargs)
+
+    return checked
 
 
 def require_axis(name: str, labels: "pd.Index", others: str, times: FloatArray) -> None:
-    """Raise unless `labels` are `times`, in order, or only number them."""
-    if len(labels) == len(times) and not (
-        is_default(labels) or np.allclose(as_years(labels), times, rtol=1e-6, atol=0)
-    ):
+    """`order_by_times` for a caller that cannot reorder: another order is an error."""
+    if _are_row_numbers(labels):
+        if not np.array_equal(labels, times):
+            warn_of_position(name, labels, f"the {others}")  # the row numbers of a sorted table
+    elif not labels[order_by_times(name, labels, others, times)].equals(labels):
         raise ValueError(
             f"{name} is labelled {_some(labels)}, which are not the {others} in order: "
             f"pass {name}.to_numpy() if its entries are in that order"
         )
 
 
-def require_same(arguments: Mapping[Any, object]) -> None:
-    """Raise if broadcasting would pair entries of two pandas objects that have different labels."""
-    seen: dict[int, tuple[Any, pd.Index]] = {}
-    for name, value in _labelled(arguments):
-        # NumPy lines up the last axes.
-        for place, labels in enumerate(reversed(value.axes)):
-            if len(labels) == 1:
-                continue
-            other, theirs = seen.setdefault(place, (name, labels))
-            if len(labels) == len(theirs) and not labels.equals(theirs):
+def require_same(arguments: Mapping[str, Any]) -> None:
+    """`aligned` for a caller that cannot reorder: another order is an error."""
+    tables = {name: value for name, value in arguments.items() if is_labelled(value)}
+    for (other, first), (name, second) in combinations(tables.items(), 2):
+        for theirs, labels in zip(first.axes[::-1], second.axes[::-1], strict=False):
+            if (
+                len(labels) == len(theirs)
+                and not labels.equals(theirs)
+                and _same_set(labels, theirs)
+            ):
                 raise ValueError(
                     f"{other} is labelled {_some(theirs)} and {name} {_some(labels)}: "
                     "give them the same index, or pass .to_numpy() to pair them by position"
                 )
+    aligned(tables)
 
 
-def paired(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
-    """Apply `require_same` to a function whose arguments broadcast together."""
-    names = list(inspect.signature(function).parameters)
-
-    @wraps(function)
-    def checked(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Answer:
-        require_same(dict(zip(names, args, strict=False)) | kwargs)
-        return function(*args, **kwargs)
-
-    return checked
+def _has_labels(value: object) -> bool:
+    return is_labelled(value) or (isinstance(value, dict) and any(map(is_labelled, value.values())))
 
 
-def _labelled(arguments: Mapping[Any, object]) -> Iterator[tuple[Any, Any]]:
-    for name, value in arguments.items():
-        if is_labelled(value):
-            yield name, value
-        elif isinstance(value, dict):
-            yield from _labelled({f"{name}[{key!r}]": each for key, each in value.items()})
+def _are_row_numbers(labels: "pd.Index") -> bool:
+    return pd.api.types.is_integer_dtype(labels) and is_default(labels.sort_values())
+
+
+def _same_set(labels: "pd.Index", theirs: "pd.Index") -> bool:
+    return set(labels) == set(theirs)
+
+
+def _as_times(labels: "pd.Index", times: FloatArray) -> NDArray[np.intp] | None:
+    """The place among `labels` of each of the times, or None if they are not those times."""
+    years, order = as_years(labels), np.empty(len(labels), dtype=np.intp)
+    order[np.argsort(times, kind="stable")] = np.argsort(years, kind="stable")
+    return order if np.allclose(years[order], times, rtol=1e-6, atol=0) else None
+
+
+def _warn_of_row_numbers(name: str, other: str) -> None:
+    warn(
+        f"{name} is reordered so that its index matches {other}, although that index may only "
+        f"number the rows: pass {name}.to_numpy() to pair them by position"
+    )
 
 
 def _some(labels: "pd.Index") -> str:

@@ -99,11 +99,9 @@ def test_the_end_of_a_curve(contract, options):
         contract(curve, TABLE.at_age(ages), term=[31, 5], **options)
 
 
-def test_bad_ages_and_labels_are_refused():
+def test_bad_ages_and_shapes_are_refused():
     with pytest.raises(ValueError, match="at least 18 and below 111, as in the table, got 17"):
         TABLE.at_age([40, 17])
     ages = pd.Series([40, 50], index=["a", "b"])
-    with pytest.raises(ValueError, match="age is labelled 'a', 'b' and term 'b', 'a'"):
-        lr.annuity(SMOOTH, TABLE.at_age(ages), term=ages[::-1])
     with pytest.raises(ValueError, match="do not broadcast"):
         lr.annuity(SMOOTH, TABLE.at_age(ages), term=[1, 2, 3])

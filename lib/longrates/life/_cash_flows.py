@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks, _labels
 from longrates._checks import FloatArray
+from longrates._warnings import warn
 from longrates.curves.base import Curve, beyond, check_curve
 
 _NEGLIGIBLE = 1e-12  # the share of all payments that may fall past the end of a curve
@@ -23,6 +24,12 @@ class CashFlows:
         Years from today, in any order. They are kept in order, and each once.
     amounts : array
         What is paid at each time. Amounts at one time are added, and any may be negative.
+        A Series is matched to the times by its index.
+
+    Warns
+    -----
+    UserWarning
+        If the times look like calendar years or dates.
 
     Examples
     --------
@@ -46,10 +53,8 @@ class CashFlows:
                 "times and amounts must be two lists of one length, got the shapes "
                 f"{times.shape} and {np.shape(self.amounts)}"
             )
-        given = self.amounts
-        if isinstance(given, pd.Series) and not isinstance(self.times, pd.Series):
-            _labels.require_axis("amounts", given.index, "times", times)
-        _labels.require_same({"times": self.times, "amounts": given})
+        given = _labels.in_order_of("amounts", self.amounts, "times", self.times, times)
+        _warn_if_dates(times)
         times, places = np.unique(times, return_inverse=True)
         amounts = np.bincount(places, _checks.numbers("amounts", given), times.size).astype(float)
         for name, array in (("times", times), ("amounts", amounts)):
@@ -80,14 +85,16 @@ class CashFlows:
         duration. It is the finished curve that moves: nothing is extrapolated again.
         """
         keys = _checks.grid("maturities", maturities)
+        _checks.warn_if_calendar_year("maturities", keys)
         losses = self._weights(curve) * self.times
         parts = [losses @ np.interp(self.times, keys, rise) for rise in np.eye(keys.size)]
         return pd.Series(parts, index=pd.Index(keys, name="maturity"), name="duration")
 
     def share_beyond(self, curve: Curve, maturity: float) -> float:
         """The share of the value that is paid after `maturity`, such as the last liquid point."""
-        later = beyond(self.times, _checks.number("maturity", maturity, "non-negative"))
-        return float(self._weights(curve)[later].sum())
+        years = _checks.number("maturity", maturity, "non-negative")
+        _checks.warn_if_calendar_year("maturity", years)
+        return float(self._weights(curve)[beyond(self.times, years)].sum())
 
     def by_year(self, curve: Curve | None = None) -> "pd.Series[float]":
         """The payments of each year, or with a curve their value today.
@@ -117,3 +124,15 @@ class CashFlows:
         if abs(total := present.sum()) <= 1e-14 * np.abs(present).sum():
             raise ValueError("the payments are worth 0, so they have no duration and no shares")
         return np.asarray(present / total)
+
+
+def _warn_if_dates(times: FloatArray) -> None:
+    """Warn about times such as 2027, 202612, or a spreadsheet's 46387."""
+    later = times[times > 0]
+    if later.size and later.min() > 1000:
+        warn(
+            f"{later.min():.10g} in times looks like a calendar year or a date: "
+            "give years from today"
+        )
+    else:
+        _checks.warn_if_calendar_year("times", times)

@@ -18,7 +18,6 @@ from longrates.life.life_table import as_lives
 _FEW = 50  # terms or deferrals of one life, which are as quickly valued one at a time
 
 
-@_labels.paired
 def death_benefit(
     curve: Curve,
     life: Lifetime | Lives,
@@ -66,7 +65,6 @@ def death_benefit(
     return _value(terms, curve, life, term, deferral)
 
 
-@_labels.paired
 def annuity(
     curve: Curve,
     life: Lifetime | Lives,
@@ -142,11 +140,17 @@ def _term(term: ArrayLike | None, frequency: int | None = None) -> FloatArray:
 def _value(
     terms: Terms, curve: Curve, life: Lifetime | Lives, term: ArrayLike | None, deferral: ArrayLike
 ) -> Values:
+    labelled = life.labelled if isinstance(life, Lives) else None
+    _, term, deferral = _labels.aligned(
+        {"age": labelled, "term": term, "deferral": deferral}
+    ).values()
     years = _term(term, terms.frequency)
     check_curve("curve", curve)
     if not isinstance(life, Lifetime | Lives):
         raise ValueError(f"life must be a Lifetime, such as table.at_age(65), got {life!r:.60}")
     start = _checks.numbers("deferral", deferral, "non-negative")
+    _checks.warn_if_calendar_year("term", years, "the number of years for which the contract runs")
+    _checks.warn_if_calendar_year("deferral", start)
     years, start = _checks.broadcast(term=years, deferral=start)
     if isinstance(life, Lifetime) and years.size > _FEW:
         life = (life.at_age([life.age]) if type(life) is Makeham else as_lives(life)) or life
@@ -155,7 +159,6 @@ def _value(
         with np.errstate(all="ignore"):
             values = [terms.value(Cover(curve, life, a, b, terms.on_death)) for a, b in covers]
         return _checks.result("the value", np.reshape(values, years.shape))
-    _labels.require_same({"age": life.labelled, "term": term, "deferral": deferral})
     ages, years, start = _checks.broadcast(age=life.ages, term=years, deferral=start)
     contracts = Contracts(life.law, terms, ages.ravel(), start.ravel(), years.ravel())
     if (late := contracts.outlasting(curve)).size:

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks, _labels
 from longrates._checks import FloatArray, Values
-from longrates.life._contracts import annuity
 from longrates.life._lifetimes import Lifetime
+from longrates.life._many import Terms
+from longrates.life._valuation import Cover
 from longrates.models import ForwardMeasure, ShortRateModel
 from longrates.models.laws.coupon_option import coupon_call
 from longrates.models.pricer import Pricer
@@ -62,6 +63,7 @@ def annuity_option(
         guaranteed_rate=_checks.numbers("guaranteed_rate", guaranteed_rate, "positive"),
     )
     _checks.warn_if_percent("guaranteed_rate", rates)
+    _checks.warn_if_calendar_year("expiry", years)
     values = np.zeros(years.shape)
     for start in np.unique(years).tolist():
         if not (dates := _dates(model, life, start, frequency)).size:
@@ -80,7 +82,10 @@ def annuity_option(
 
 def _dates(model: ShortRateModel, life: Lifetime, start: float, frequency: int) -> FloatArray:
     """The dates of all the payments that have a value. The option can owe no more for the rest."""
-    whole = annuity(model, life, timing="due", deferral=start, frequency=frequency)
+    pension = Terms(on_death=False, frequency=frequency, in_advance=True)
+    with np.errstate(all="ignore"):
+        whole = pension.value(Cover(model, life, start, np.inf, on_death=False))
+    _checks.result("the value", whole)
     for span in (128, _MOST_YEARS):
         dates = start + np.arange(span * frequency) / frequency
         dates = dates[dates <= model.max_maturity]

@@ -9,6 +9,7 @@ from longrates._checks import FloatArray
 from longrates._warnings import warn
 
 _FARTHEST = 1000  # years from the base year
+_FASTEST = 0.1  # a typical yearly change in mortality beyond which a scale looks like percent
 
 
 def improvement(
@@ -21,6 +22,8 @@ def improvement(
     name, given = ("year", year) if born is None else ("born", born)
     if abs((start := _checks.count(name, given)) - base) > _FARTHEST:
         raise ValueError(f"{name} must be within {_FARTHEST} years of base_year, got {start}")
+    if base < 1000 and isinstance(scale, pd.DataFrame):
+        warn(f"base_year is {base}, but the scale is by calendar year: give the year in full")
     reached = start + ages * (born is not None)
     years = np.arange(min(reached.min(), base), max(reached.max(), base) + 1)
     logs = np.cumsum(np.log1p(-_rates(scale, ages, years)), axis=1)
@@ -51,6 +54,14 @@ def _rates(scale: object, ages: NDArray[np.int64], years: NDArray[np.int64]) -> 
 def _checked(scale: object) -> FloatArray:
     rates = _checks.numbers("scale", scale)
     _checks.require("scale", rates, np.abs(rates) < 1, "a decimal, such as 0.01 for 1% a year")
+    # The median lets a scale hold a few extreme years, such as those of a pandemic.
+    sizes = np.abs(rates[rates != 0])
+    if sizes.size and (np.median(sizes) > _FASTEST or sizes.max() >= 5 * _FASTEST):
+        largest = rates.flat[np.abs(rates).argmax()]
+        warn(
+            f"scale holds {largest:g}, which looks like percent: it is the yearly fall in "
+            f"mortality as a decimal, so {largest:g}% is {largest / 100:g}"
+        )
     return rates
 
 

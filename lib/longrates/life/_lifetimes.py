@@ -128,7 +128,7 @@ class Weibull(Lifetime):
     shape: float
 
     def __post_init__(self) -> None:
-        _checks.set_number(self, "scale", "positive")
+        _checks.warn_if_calendar_year("scale", _checks.set_number(self, "scale", "positive"))
         _checks.set_number(self, "shape", "positive")
 
     @property
@@ -170,6 +170,7 @@ class PiecewiseHazard(Lifetime):
 
     def __post_init__(self) -> None:
         _checks.warn_if_percent("one of the hazards", set_steps(self, "hazards", "non-negative"))
+        _checks.warn_if_calendar_year("starts", np.array(self.starts))
 
     @property
     def life_expectancy(self) -> float:

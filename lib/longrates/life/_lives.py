@@ -60,7 +60,7 @@ class Lives:
         return flows.values(FlatCurve(0.0)).reshape(self.ages.shape)
 
     def _beside(self, time: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        _labels.require_same({"age": self.labelled, "time": time})
+        time = _labels.aligned({"age": self.labelled, "time": time})["time"]
         years = _checks.numbers("time", time, "non-negative")
         ages, years = _checks.broadcast(age=self.ages, time=years)
         return ages, years

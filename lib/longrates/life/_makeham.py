@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from longrates import _checks
 from longrates._checks import FloatArray
+from longrates._warnings import warn
 from longrates.life._laws import Law, MakehamLaw
 from longrates.life._lifetimes import Lifetime
 from longrates.life._lives import Lives
@@ -48,15 +49,21 @@ class Makeham(Lifetime):
     age: float
 
     def __post_init__(self) -> None:
-        _checks.set_number(self, "a", "non-negative")
+        _checks.warn_if_percent("a", _checks.set_number(self, "a", "non-negative"))
         _checks.set_number(self, "b", "positive")
-        _checks.set_number(self, "age", "non-negative")
+        age = _checks.set_number(self, "age", "non-negative")
         if _checks.set_number(self, "c") <= 1:
             raise ValueError(
                 f"c must be above 1, got {self.c!r}: it is the yearly factor, such as 1.1, "
                 "and not its logarithm"
             )
         self.hazard(0)
+        _checks.warn_if_calendar_year("age", age, "the age today, and not the year of birth")
+        if self.c > 2:
+            warn(
+                f"c is {self.c:g}, which looks like percent: it is the yearly factor, so a hazard "
+                f"that grows by {self.c:g}% a year has a c of {1 + self.c / 100:g}"
+            )
 
     @overload
     def at_age(self, age: float) -> Self: ...

@@ -17,6 +17,9 @@ from longrates.life._laws import TableLaw
 from longrates.life._lifetimes import Lifetime
 from longrates.life._lives import Lives
 
+_OLDEST = 150  # an index that runs beyond this does not hold ages
+_LARGEST_FACTOR = 10  # on mortality, beyond which a factor looks like percent
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class LifeTable:
@@ -55,15 +58,16 @@ class LifeTable:
     first_age: int = 0
 
     def __post_init__(self) -> None:
-        q = _checks.numbers("q", self.q, "non-negative")
+        first = _first_age(self.first_age)
+        q = _checks.numbers("q", _by_age("q", self.q, first), "non-negative")
         if q.ndim != 1 or not q.size:
             raise ValueError(f"q must be a list with one chance for each age, got shape {q.shape}")
         _checks.require("q", q, q <= 1, "a probability, at most 1")
         wanted = "below 1 at every age but the last, unless it is 1 from there on"
         _checks.require("q", q[:-1], (q[:-1] < 1) | (q[1:] == 1), wanted)
-        first = _first_age("q", self.q, self.first_age)
         object.__setattr__(self, "q", tuple(q.tolist()))
         object.__setattr__(self, "first_age", first)
+        _checks.warn_if_calendar_year("first_age", first, "the age at which the table starts")
         # A closing q of 1 says nothing of whether the table has reached old age.
         lived = _until_nobody_is_left(self.q)
         if max([last for last in lived[-3:] if last < 1], default=1) < 0.1:
@@ -84,10 +88,10 @@ class LifeTable:
         >>> lr.LifeTable.from_survivors([1000, 800, 400], first_age=100).q
         (0.2, 0.5, 1.0)
         """
-        alive = _checks.numbers("survivors", survivors, "non-negative")
+        ordered = _by_age("survivors", survivors, _first_age(first_age))
+        alive = _checks.numbers("survivors", ordered, "non-negative")
         if alive.ndim != 1 or not alive.size or not alive[0]:
             raise ValueError("survivors must be a list that starts with a positive number")
-        _first_age("survivors", survivors, first_age)
         _checks.require("survivors", alive[1:], np.diff(alive) <= 0, "falling or level")
         return cls(q=deaths_among(alive).tolist(), first_age=first_age)
 
@@ -128,7 +132,12 @@ class LifeTable:
         >>> lr.LifeTable(q=[0.25, 0.5, 0.9], first_age=100).scaled(1.2).q
         (0.3, 0.6, 1.0)
         """
-        return self._times(_checks.number("factor", factor, "positive"))
+        if (multiple := _checks.number("factor", factor, "positive")) > _LARGEST_FACTOR:
+            warn(
+                f"factor is {multiple:g}, which looks like percent: {multiple:g}% of the table's "
+                f"mortality is a factor of {multiple / 100:g}"
+            )
+        return self._times(multiple)
 
     def improved(
         self,
@@ -155,6 +164,11 @@ class LifeTable:
             The year for which this table holds.
         born, year : int
             Give one: the generation's year of birth, or the year of a period table.
+
+        Warns
+        -----
+        UserWarning
+            If the scale looks like percent: its typical rate is above 0.1, or one reaches 0.5.
 
         Examples
         --------
@@ -187,20 +201,31 @@ def _until_nobody_is_left(q: Sequence[float]) -> Sequence[float]:
     return q[: q.index(1) + 1] if q[-1] == 1 else q
 
 
-def _first_age(name: str, column: object, first_age: int) -> int:
-    """`first_age`, unless `column` is a Series whose index may hold other ages."""
-    first = _checks.number("first_age", first_age, "non-negative")
+def _first_age(given: int) -> int:
+    first = _checks.number("first_age", given, "non-negative")
     if not first.is_integer():
         raise ValueError(f"first_age must be a whole number, got {first!r}")
-    if isinstance(column, pd.Series) and not _labels.is_default(column.index):
-        ages = first + np.arange(len(column))
-        if not np.array_equal(_labels.as_years(column.index), ages):
-            raise ValueError(
-                f"{name} is indexed from {column.index[0]} to {column.index[-1]}, but its ages "
-                f"would run from {first:g} to {ages[-1]:g}: give first_age and every age in order, "
-                "or pass the values alone if the index is not the age"
-            )
     return int(first)
+
+
+def _by_age(name: str, column: object, first: int) -> object:
+    """`column` in order of age, if it is a Series whose index holds the ages.
+
+    An index of other ages is an error if `first_age` seems to have been left out, or if the index
+    starts at that age and then skips some, as in an abridged table.
+    """
+    if not isinstance(column, pd.Series) or _labels.is_default(column.index):
+        return column
+    ages, labels = first + np.arange(len(column), dtype=float), _labels.as_years(column.index)
+    known = ~np.isnan(labels)
+    differs = (labels != ages)[known].any() and not np.array_equal(np.sort(labels), ages)
+    if differs and labels[known].max() <= _OLDEST and first in (0, labels[known].min()):
+        raise ValueError(
+            f"{name} is indexed from {column.index[0]} to {column.index[-1]}, but its ages "
+            f"would run from {first:g} to {ages[-1]:g}: give first_age and every age in order, "
+            "or pass the values alone if the index is not the age"
+        )
+    return column.iloc[_labels.order_by_times(name, column.index, "ages", ages)]
 
 
 def as_lives(life: Lifetime) -> Lives | None:

@@ -10,6 +10,7 @@ import numpy as np
 from longrates import _checks
 from longrates._checks import FloatArray, Sign, Values
 from longrates._hooks import MissingMethodError
+from longrates._pandas import pd
 from longrates.curves import Curve
 from longrates.models.laws.average import of_average
 from longrates.models.laws.distribution import Distribution
@@ -123,6 +124,10 @@ class Hooks(Curve):
     @property
     def _factor_shape(self) -> tuple[int, ...]:
         return np.shape(self.initial_state)
+
+    @property
+    def _factor_labels(self) -> "pd.Index | None":
+        return None
 
     @property
     def _sign(self) -> Sign:

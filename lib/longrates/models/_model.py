@@ -12,6 +12,7 @@ from longrates._hooks import agree, as_written
 from longrates.curves import Curve, CurveFit
 from longrates.curves.base import discount_from, within
 from longrates.estimation.any_model import fit_fields
+from longrates.models._factor_labels import match_state
 from longrates.models._hooks import Hooks, drop_shortcuts
 from longrates.models.laws.measures import ForwardMeasure, Measure
 from longrates.models.laws.normal import Normal
@@ -276,6 +277,8 @@ class ShortRateModel(Hooks):
         if state is not None:
             if rate is not None:
                 raise ValueError(f"give {names[0]} or {names[1]}, and not both")
+            if shape:
+                state = match_state(names[1], state, self._factor_labels)
             given = _checks.numbers(names[1], state, self._sign)
             if shape and given.shape[-1:] != shape:
                 raise ValueError(

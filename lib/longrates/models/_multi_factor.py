@@ -22,6 +22,7 @@ from longrates._checks import FloatArray, Values
 from longrates._pandas import pd
 from longrates.estimation.panel_fit import PanelFit, fit_panel
 from longrates.models._factor_checks import correlation_matrix, per_factor
+from longrates.models._factor_labels import keep_labels, match_factors
 from longrates.models._hooks import ALL_MEASURES, EXACT, Pair
 from longrates.models._model import ShortRateModel
 from longrates.models.laws.distribution import Distribution
@@ -32,6 +33,8 @@ from longrates.models.steps.factors import GaussianFactors
 from longrates.models.steps.paths import Paths
 from longrates.numerics.decay import loading, loading_product
 from longrates.numerics.seeding import Seed
+
+_BY_FACTOR = ("kappa", "sigma", "x0", "correlation", "risk_slope", "risk_constant")
 
 
 def bond_coefficients(
@@ -81,6 +84,9 @@ class MultiFactorVasicek(ShortRateModel):
 
     Notes
     -----
+    The factors are in the order of `kappa`. If that is a Series, its labels name the factors, and
+    any other Series or DataFrame is matched to them, including a `state` that is passed later.
+
     `simulate` draws the factors and their integrals jointly and exactly, with steps of any
     length. The density is the exact likelihood ratio of those draws, as in `Vasicek`.
 
@@ -112,6 +118,7 @@ class MultiFactorVasicek(ShortRateModel):
     longest_step = EXACT
 
     def __post_init__(self) -> None:
+        labels = match_factors(self, _BY_FACTOR)
         count = per_factor(self, "kappa").size
         _checks.warn_if_percent("sigma", per_factor(self, "sigma", count, "non-negative"))
         _checks.warn_if_percent("theta", _checks.set_number(self, "theta"))
@@ -120,6 +127,7 @@ class MultiFactorVasicek(ShortRateModel):
         for name in ("risk_slope", "risk_constant"):
             per_factor(self, name, count, shared=True)
         correlation_matrix(self, count)
+        keep_labels(self, _BY_FACTOR, labels)
 
     @classmethod
     def fit_yields(
@@ -260,6 +268,10 @@ class MultiFactorVasicek(ShortRateModel):
         fields = self.kappa, self.sigma, self.risk_slope, self.risk_constant
         kappa, sigma, slope, constant = (np.full(count, each) for each in fields)
         return GaussianFactors(kappa, sigma, slope, constant, correlation_matrix(self, count))
+
+    @property
+    def _factor_labels(self) -> "pd.Index | None":
+        return getattr(self.kappa, "labels", None)
 
     @property
     def _covariance(self) -> FloatArray:

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longrates._checks import FloatArray, Sign, Values
+from longrates._pandas import pd
 from longrates.curves import Curve
 from longrates.curves.base import check_curve, within
 from longrates.models._hooks import Pair
@@ -187,6 +188,10 @@ class ShiftedModel(ShortRateModel):
     @property
     def _far_shift(self) -> float:
         return self.long_yield - self.model.long_yield
+
+    @property
+    def _factor_labels(self) -> "pd.Index | None":
+        return self.model._factor_labels
 
     @property
     def _sign(self) -> Sign:
