@@ -1,4 +1,11 @@
-PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
+# The versions of Python for which every pin in constraints.txt has a wheel.
+ifeq ($(shell uname -sm),Darwin x86_64)
+PYTHONS := 3.11 3.12 3.13
+else
+PYTHONS := 3.11 3.12 3.13 3.14
+endif
+FOUND = $(shell for v in $(PYTHONS); do python$$v -V >/dev/null 2>&1 && echo python$$v; done; true)
+PYTHON ?= $(firstword $(FOUND) python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.longrates-installed
@@ -8,6 +15,14 @@ ifneq ($(LONGRATES_DATA),)
 override LONGRATES_DATA := $(shell cd "$(LONGRATES_DATA)" 2>/dev/null && pwd || echo "$(LONGRATES_DATA)")
 export LONGRATES_DATA
 endif
+
+# Stops unless the Python $(1) is one of those, and then gives the advice $(2).
+define check_python
+found=$$($(1) -c 'import sys; print("%d.%d" % sys.version_info[:2])' 2>/dev/null); \
+case " $(PYTHONS) " in *" $${found:-none} "*) ;; *) \
+  echo "The pins in constraints.txt serve Python $(firstword $(PYTHONS)) to $(lastword $(PYTHONS))" \
+    "on this platform, but $(1) is $${found:-not found}. $(2)" >&2; exit 1;; esac
+endef
 
 .PHONY: book pdf test lab lint refresh bench
 
@@ -37,7 +52,8 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON to it")'
+	@test -x $(BIN)/python || { $(call check_python,$(PYTHON),Install one and name it: make PYTHON=python3.11); }
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(call check_python,$(BIN)/python,Delete $(VENV) and run make again.)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[book,dask,dev]'
 	touch $@
