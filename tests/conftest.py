@@ -7,6 +7,8 @@ from hypothesis import settings
 from playwright.sync_api import sync_playwright
 from scipy import stats
 
+PATIENCE = 300_000  # milliseconds; only a hang should reach it, however busy the machine is
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -15,7 +17,19 @@ def browser():
     if program is None:
         pytest.skip("there is no Chromium on PATH, and CHROMIUM does not name one")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, timeout=PATIENCE)
+
+
+@pytest.fixture
+def new_page(browser):
+    """A function that opens a page in a context of its own, with time limits that suit any load."""
+
+    def open_page(**options):
+        page = browser.new_page(**options)
+        page.set_default_timeout(PATIENCE)
+        return page
+
+    return open_page
 
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)

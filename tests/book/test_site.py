@@ -18,8 +18,24 @@ PAGES = [
     for path in sorted((ROOT / "chapters").glob("*/*"))
     if path.suffix in (".ipynb", ".md")
 ]
-INSPECT = """async () => {
-    if (window.MathJax?.startup) await MathJax.startup.promise;
+# The index page only redirects, so there it is the next page that must load.
+LOADED = """() =>
+    document.readyState === "complete" && !document.querySelector("meta[http-equiv=refresh i]")
+"""
+
+# MathJax's script is deferred, so a loaded page has either run it or failed to fetch it.
+SETTLE = """async () => {
+    await window.MathJax?.startup?.promise;
+    await new Promise(requestAnimationFrame);
+    document.body.offsetWidth;  // a font is not requested until the layout needs it
+    await document.fonts.ready;
+    const moving = document.getAnimations().filter((each) => each instanceof CSSTransition);
+    await Promise.allSettled(moving.map((each) => each.finished));
+    // The book's scripts answer a change of size in the next frame, and may then adjust once more.
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+}"""
+
+INSPECT = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     const prose = document.querySelector("article")?.cloneNode(true);
     prose?.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
@@ -32,10 +48,12 @@ INSPECT = """async () => {
     };
 }"""
 
-ON_A_PHONE = """async () => {
+UNFOLD = """() => document.querySelectorAll(".toggle-hidden")
+    .forEach((node) => node.classList.remove("toggle-hidden"))
+"""
+
+ON_A_PHONE = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
-    all(".toggle-hidden").forEach((node) => node.classList.remove("toggle-hidden"));
-    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
     return {
         "too wide": document.documentElement.scrollWidth > innerWidth,
         scrolls: all("mjx-container[display], .output.stream pre")
@@ -60,7 +78,18 @@ def site(browser, tmp_path_factory):
         server.shutdown()
 
 
-def faults(browser, site, name, spoil=None):
+def visit(page, address):
+    """Open a page, and wait until it is loaded, typeset and laid out.
+
+    A quiet network shows none of this. On a busy machine every file can arrive seconds before
+    the browser has parsed a long page, and MathJax starts only after that.
+    """
+    page.goto(address, wait_until="commit")
+    page.wait_for_function(LOADED)
+    page.evaluate(SETTLE)
+
+
+def faults(new_page, site, name, spoil=None):
     """What is wrong with a page, by kind. A request to another host is noted and never sent."""
     found = {"foreign": [], "missing": []}
 
@@ -73,24 +102,38 @@ def faults(browser, site, name, spoil=None):
         else:
             route.continue_()
 
-    with browser.new_page() as page:
+    def failed(request):
+        if request.url.startswith(site):
+            found["missing"].append(f"{request.url}: {request.failure}")
+
+    with new_page() as page:
         page.route("**/*", screen)
+        page.on("requestfailed", failed)
         page.on("response", lambda reply: reply.ok or found["missing"].append(reply.url))
-        page.goto(site + name, wait_until="networkidle")
+        visit(page, site + name)
         found |= page.evaluate(INSPECT)
         page.set_viewport_size({"width": 390, "height": 800})
+        page.evaluate(UNFOLD)
+        page.evaluate(SETTLE)
         found |= page.evaluate(ON_A_PHONE)
-    return {kind: details for kind, details in found.items() if details}
+        return {kind: details for kind, details in found.items() if details}
 
 
 @pytest.mark.parametrize("name", [*PAGES, "index.html", "genindex.html", "search.html"])
-def test_page(browser, site, name):
-    assert faults(browser, site, name) == {}
+def test_page(new_page, site, name):
+    assert faults(new_page, site, name) == {}
+
+
+def test_a_page_that_is_slow_to_parse_is_not_inspected_early(new_page, site):
+    """These scripts hold up the parser for five seconds with no request, as a busy machine does."""
+    busy = "<script>for (const end = Date.now() + 100; Date.now() < end; );</script>" * 50
+    slowed = ("</article>", busy + "</article>")
+    assert faults(new_page, site, "chapters/back/library.html", slowed) == {}
 
 
 @pytest.mark.parametrize("path", notebooks(ROOT), ids=lambda path: path.stem)
-def test_a_chapter_offers_its_notebook_without_the_checks(browser, site, path):
-    with browser.new_page(java_script_enabled=False) as page:
+def test_a_chapter_offers_its_notebook_without_the_checks(new_page, site, path):
+    with new_page(java_script_enabled=False) as page:
         page.goto(site + path.relative_to(ROOT).with_suffix(".html").as_posix())
         address = urljoin(page.url, page.locator("a[href$='.ipynb']").first.get_attribute("href"))
         assert "assert" not in "".join(page.locator(".cell_input").all_text_contents())
@@ -112,9 +155,9 @@ def has_slider(path):
     "chapter",
     [page[9:-5] for page in PAGES if has_slider((ROOT / page).with_suffix(".ipynb"))],
 )
-def test_each_slider_moves_a_curve(browser, site, chapter):
-    with browser.new_page() as page:
-        page.goto(f"{site}chapters/{chapter}.html")
+def test_each_slider_moves_a_curve(new_page, site, chapter):
+    with new_page() as page:
+        visit(page, f"{site}chapters/{chapter}.html")
         figure = page.locator("div.sliders")
         assert figure.get_by_role("slider").count() >= 1
         for slider in figure.get_by_role("slider").all():
@@ -126,10 +169,10 @@ def test_each_slider_moves_a_curve(browser, site, chapter):
 
 
 @pytest.mark.parametrize(("chapter", "width"), [("returns/law", 240), ("back/notation", 390)])
-def test_a_table_says_when_it_is_cut(browser, site, chapter, width):
+def test_a_table_says_when_it_is_cut(new_page, site, chapter, width):
     """A cell's results fit a phone, so only a narrower window cuts them."""
-    with browser.new_page(viewport={"width": width, "height": 800}) as page:
-        page.goto(f"{site}chapters/{chapter}.html")
+    with new_page(viewport={"width": width, "height": 800}) as page:
+        visit(page, f"{site}chapters/{chapter}.html")
         cut = page.locator(".wide-table")
         cut.first.wait_for()
         note = cut.first.evaluate("box => getComputedStyle(box, '::before').content")
@@ -150,7 +193,7 @@ def test_a_table_says_when_it_is_cut(browser, site, chapter, width):
         (("</article>", '<img src="SITEfigure.png"></article>'), "foreign"),
     ],
 )
-def test_a_spoiled_page_is_noticed(browser, site, spoil, kind):
+def test_a_spoiled_page_is_noticed(new_page, site, spoil, kind):
     # The same server by another name counts as another host.
     old, new = spoil[0], spoil[1].replace("SITE", site.replace("127.0.0.1", "localhost"))
-    assert kind in faults(browser, site, "chapters/front/question.html", (old, new))
+    assert kind in faults(new_page, site, "chapters/front/question.html", (old, new))

@@ -34,8 +34,8 @@ def points(path):
     return np.array(re.findall(r"[\d.]+", path), dtype=float)
 
 
-def test_each_setting_is_where_matplotlib_puts_it(browser):
-    with browser.new_page() as page:
+def test_each_setting_is_where_matplotlib_puts_it(new_page):
+    with new_page() as page:
         page.set_content(html(make()))
         power, scale = page.get_by_role("slider").all()
         assert page.locator("output").text_content() == "2 and 0.5"
@@ -47,17 +47,17 @@ def test_each_setting_is_where_matplotlib_puts_it(browser):
     np.testing.assert_allclose(points(moved), points(drawn[1]), atol=0.051)
 
 
-def test_a_users_text_stays_text(browser):
+def test_a_users_text_stays_text(new_page):
     text = '</script><b id="bold">$x"'
-    with browser.new_page() as page:
+    with new_page() as page:
         page.set_content(html(make({text: [1, 2], "Scale": [0.5]}, say=lambda *_: text)))
         assert page.locator("output").text_content() == text
         assert page.get_by_role("slider", name=text).count() == 1
         assert page.locator("#bold").count() == 0
 
 
-def test_without_scripts_there_is_a_still_picture(browser):
-    with browser.new_page(java_script_enabled=False) as page:
+def test_without_scripts_there_is_a_still_picture(new_page):
+    with new_page(java_script_enabled=False) as page:
         page.set_content(html(make()))
         assert page.get_by_alt_text("Power = 2; Scale = 0.5").bounding_box()["width"] > 300
 

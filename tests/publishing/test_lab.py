@@ -20,7 +20,7 @@ from longrates.publishing._check_cells import is_check
 from longrates.publishing._copy import source
 from longrates.publishing._labels import Labels
 
-PATIENCE = 120  # seconds; only a hang should reach it
+PATIENCE = 300  # seconds; only a hang should reach it
 WAIT = {"timeout": 1000 * PATIENCE}
 LABELS = Labels(source())
 
@@ -57,11 +57,23 @@ def answers(address):
 
 
 @contextmanager
-def opened(browser, lab, path, mode="doc"):
-    with browser.new_page() as page:
+def opened(new_page, lab, path, mode="doc"):
+    with new_page() as page:
         page.route(lambda address: not address.startswith(lab), lambda route: route.abort())
         page.goto(f"{lab}{mode}/tree/{path.parent.name}/{path.name}?token=test&reset")
         yield page
+
+
+def eventually(page, check):
+    """Repeat a check until it passes, since JupyterLab gives no sign that it has drawn a page."""
+    deadline = time.monotonic() + PATIENCE
+    while True:
+        try:
+            return check()
+        except AssertionError:
+            if time.monotonic() > deadline:
+                raise
+            page.wait_for_timeout(500)
 
 
 def readable(page):
@@ -81,7 +93,7 @@ CHAPTERS = [
 
 
 @pytest.mark.parametrize("path", CHAPTERS)
-def test_a_chapter_renders(browser, lab, path):
+def test_a_chapter_renders(new_page, lab, path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if not is_check(cell)]
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     open_to_view, depth = [], 0
@@ -93,7 +105,7 @@ def test_a_chapter_renders(browser, lab, path):
     figures = sum("image/png" in out.get("data", {}) for cell in code for out in cell.outputs)
     unfolded = sum(not cell.metadata.get("jupyter", {}).get("source_hidden") for cell in code)
     prose = [cell.source for cell in open_to_view if cell.cell_type == "markdown"]
-    with opened(browser, lab, path) as page:
+    with opened(new_page, lab, path) as page:
         book = page.locator(".jp-Notebook")
         # Each figure adds its caption, and the last cell leads to the next page.
         expect(book.locator(".myst:visible")).to_have_count(len(prose) + figures + 1, **WAIT)
@@ -101,30 +113,33 @@ def test_a_chapter_renders(browser, lab, path):
         expect(book.locator(".jp-CodeCell .cm-editor:visible")).to_have_count(unfolded, **WAIT)
         displays = "".join(prose).count("$$") // 2
         expect(book.locator(".myst:visible .katex-display")).to_have_count(displays, **WAIT)
-        shown = readable(page)
         # Other chapters call a theorem, an exercise or an equation what JupyterLab calls it here.
         for label, target in LABELS.targets.items():
             if source() / target.page == path and re.search(
                 f":label: {label}\n|\\$ \\({label}\\)", text
             ):
-                box = book.locator(f"[id='{label}']").text_content()
-                assert target.name in box.replace("\xa0", " ")
-    assert len(re.findall(r"^Fig\. [\d.]+ [A-Z]", shown, re.MULTILINE)) >= figures
-    assert shown.count("Exercise") >= text.count("{exercise-start}")
-    assert shown.count("Theorem") >= text.count("{prf:theorem}")
+                expect(book.locator(f"[id='{label}']")).to_contain_text(target.name, **WAIT)
+
+        def is_complete():
+            shown = readable(page)
+            assert len(re.findall(r"^Fig\. [\d.]+ [A-Z]", shown, re.MULTILINE)) >= figures
+            assert shown.count("Exercise") >= text.count("{exercise-start}")
+            assert shown.count("Theorem") >= text.count("{prf:theorem}")
+
+        eventually(page, is_complete)
 
 
 @pytest.mark.parametrize("path", sorted(source().glob("chapters/*/*.md")), ids=lambda p: p.stem)
-def test_a_back_page_renders(browser, lab, path):
-    with opened(browser, lab, path) as page:
+def test_a_back_page_renders(new_page, lab, path):
+    with opened(new_page, lab, path) as page:
         expect(page.locator(".jp-MarkdownViewer .myst h1")).to_be_visible(**WAIT)
-        shown = readable(page)
+        shown = eventually(page, lambda: readable(page))
         assert not [fault for fault in ("autoclass", "{bibliography}") if fault in shown]
         assert path.stem != "references" or "Econometrica" in shown
 
 
-def test_a_reference_leads_to_its_place_in_another_chapter(browser, lab):
-    with opened(browser, lab, source() / "chapters/back/replication.md", mode="lab") as page:
+def test_a_reference_leads_to_its_place_in_another_chapter(new_page, lab):
+    with opened(new_page, lab, source() / "chapters/back/replication.md", mode="lab") as page:
         cell = LABELS.targets["level-dropped"].cell
-        page.locator(f".myst a[href*='/files/'][href$='={cell}']").first.click(**WAIT)
+        page.locator(f".myst a[href*='/files/'][href$='={cell}']").first.click()
         expect(page.locator(".jp-Cell.jp-mod-active #level-dropped")).to_be_attached(**WAIT)
