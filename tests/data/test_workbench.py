@@ -123,6 +123,31 @@ def test_cash_flows_on_a_plain_file_whose_name_looks_like_a_formula(saved):
     assert any("Warning: left out of flows.csv" in note for note in inputs["Note"])
 
 
+def test_unused_columns_and_totals_are_printed_and_saved(saved, capsys):
+    text = "sex,age,amount,escalation\nF,60,100,0.02\nM,70,250,0.02\nM,65,350,0.02\n"
+    inputs = {"policy_file": saved(text, name="book.csv")}
+    options = {"defaults": {"contract": "annuity"}}
+    run(**inputs, policy_options=options)
+    for notes in (
+        capsys.readouterr().out,
+        "\n".join(sheet("Inputs", index_col=0)["Entry"]["Note"]),
+    ):
+        assert notes.count("not used in the valuation: 'sex', 'escalation'") == 1
+        assert "skip_rows=[4]" in notes
+        assert "policy_options={'ignore'" in notes
+    options |= {"ignore": ["sex", "escalation"], "skip_rows": [4]}
+    assert not any("Warning" in note for note in run(**inputs, policy_options=options).notes)
+    assert sheet("Policies")["amount"].tolist() == [100, 250]
+
+
+@pytest.mark.parametrize("ufr", [None, 0.012])
+def test_real_yields_do_not_get_the_nominal_ufr_in_silence(saved, ufr):
+    path = saved("DATE,DFII5,DFII10,DFII20\n2030-01-02,1.1,1.3,1.5\n")
+    notes = lr.book.Workbench(yield_file=path, ufr=ufr, age=65).notes
+    assert any("fixed in real terms" in note for note in notes)
+    assert any("is a nominal rate" in note for note in notes) == (ufr is None)
+
+
 def test_negative_yields_and_a_long_deferral(published):
     rates, lives = published("jgbcm_all.csv"), published("japan_complete_life_tables_qx.csv")
     files = {"yield_file": rates, "life_file": lives, "life_options": {"column": "qx2020F"}}

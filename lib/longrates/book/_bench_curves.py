@@ -74,6 +74,13 @@ def read_market(inputs: Inputs, notes: list[str]) -> Market:
     notes.append(f"Using {count} yields, to {last:g} years")
     notes.append(f"Zero rate at {last:g} years: {curve.zero_rate(last):.2%}, continuous")
     used = (last, setting("ufr", 0.035), setting("convergence_point", max(last + 40, 60)))
+    if yields.real:
+        notes.append("The yields are real, so the payments must be fixed in real terms")
+    if yields.real and inputs.ufr is None:
+        notes.append(
+            f"Warning: the yields are real, but the default UFR of {used[1]:.1%} is a nominal "
+            "rate: give ufr as a real rate, which is lower by the expected inflation"
+        )
     alpha = _alpha(published, used, notes) if published else None
     krona = published is not None and published.country.upper() == "SWEDEN"
     speed = setting("smoothing_speed", 0.4 if krona else 0.11)

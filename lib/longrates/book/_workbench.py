@@ -23,6 +23,11 @@ _KEYS = (2, 5, 10, 20, 30, 50, 100)
 _MOST_ROWS = 100_000  # of policies in the workbook; so many take about half a minute to write
 _FIRST_EDITION = ["Smith-Wilson", "Flat forward", "Vasicek", "CIR", "Equilibrium"]
 _FILES = ("workbench.xlsx", "workbench-curves.csv", "workbench-values.csv", "workbench-inputs.txt")
+_WHERE_ARGUMENTS_GO = (
+    "An argument that a warning asks for goes among the options of its file, as in "
+    "policy_options={'ignore': ['branch']}. In place of by= and tables=, give life_by "
+    "and life_groups"
+)
 _HEADING = "{} zero rate (%, continuous)".format
 
 
@@ -106,6 +111,8 @@ class Workbench(_bench_inputs.Inputs):
             payments, market = read_payments(self, notes), read_market(self, notes)
             curves, fits = extend(market, self, notes)
         notes += dict.fromkeys(f"Warning: {doubt.message}" for doubt in doubts)
+        if any(" pass " in str(doubt.message) for doubt in doubts):
+            notes.append(_WHERE_ARGUMENTS_GO)
         if payments.policies and len(payments.policies) > _MOST_ROWS:
             notes.append(f"Over {_MOST_ROWS:,} policies, so the workbook will not list each")
         last, measures, parts = market.last_liquid_point, {}, {}

@@ -17,8 +17,9 @@ say, in three steps::
     row is about. A row with no number in it, or a total, is a note and not data.
 `table`
     Columns go by position. `labels` are their headings in capitals, and `names` are distinct and
-    can be passed back. `text` gives a column's cells, `error` a ValueError that names a row as the
-    user knows it, and `index` the labels of a DataFrame's rows.
+    can be passed back. `obey` warns where an argument and the file disagree. `text` gives a
+    column's cells, `error` a ValueError that names a row as the user knows it, and `index` the
+    labels of a DataFrame's rows.
 `cells`, `dates`
     A column as numbers (`read_numbers`, or `read_counts` with marks between thousands) or as
     dates. A missing number is NaN, and any other bad cell is an error that names its row.
