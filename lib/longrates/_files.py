@@ -5,7 +5,6 @@ import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from uuid import uuid4
 
 
 def write_whole(contents: Mapping[Path, bytes]) -> None:
@@ -15,7 +14,8 @@ def write_whole(contents: Mapping[Path, bytes]) -> None:
     only when all are complete. If a rename fails, the files already replaced are put back, as
     far as the system allows. A file that is replaced keeps its permissions.
     """
-    drafts = {path: path.with_name(f".{path.name}.{uuid4().hex[:8]}.part") for path in contents}
+    # The names are fixed, so that the next attempt clears up after a process that was killed.
+    drafts = {path: path.with_name(f".{path.name}.part") for path in contents}
     previous = {path: path.read_bytes() for path in list(contents)[:-1] if path.exists()}
     replaced: list[Path] = []
     try:
@@ -50,6 +50,7 @@ def writable_target(path: Path) -> Path:
 
 def _write_draft(draft: Path, content: bytes, target: Path) -> None:
     draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.unlink(missing_ok=True)
     with draft.open("wb") as file:
         with suppress(OSError):  # the target may be new, or on a disk that has no permissions
             shutil.copymode(target, draft)

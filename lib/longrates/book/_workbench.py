@@ -1,6 +1,7 @@
 """A valuation from a user's files, on each of the book's curves."""
 
 import math
+import os
 import warnings
 from dataclasses import dataclass, field, fields
 from importlib.metadata import version
@@ -12,6 +13,7 @@ import pandas as pd
 
 from longrates import _checks
 from longrates._checks import FloatArray
+from longrates._files import writable_target, write_whole
 from longrates.book import _bench_inputs, _excel
 from longrates.book._bench_curves import PUBLISHED, Market, extend, read_market
 from longrates.book._bench_payments import END, Payments, read_payments
@@ -153,28 +155,34 @@ class Workbench(_bench_inputs.Inputs):
         """Write four files to `output_folder`, in place of an earlier run's, and give their paths.
 
         The workbook has everything. The other three are plain text, as in the first edition: the
-        curves and the values of its five methods, and the inputs.
+        curves and the values of its five methods, and the inputs. If saving fails, the earlier
+        run's files stay as they were.
         """
         folder = Path(self.output_folder).expanduser()
-        book, curves, values, inputs = targets = [folder / name for name in _FILES]
+        targets = [folder / name for name in _FILES]
         for _, source in _bench_inputs.files(self):
             path = Path(source).expanduser()
             if path.exists() and any(t.exists() and t.samefile(path) for t in targets):
                 raise ValueError(f"{source} is an input: choose another output_folder")
-        content = _excel.workbook(self._sheets())
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            book.write_bytes(content)
-        except PermissionError:
-            advice = "close it if it is open, or choose another output_folder"
-            raise PermissionError(f"cannot write {book}: {advice}") from None
-        self._zero_rates()[list(map(_HEADING, _FIRST_EDITION))].to_csv(curves)
+        curves = self._zero_rates()[list(map(_HEADING, _FIRST_EDITION))]
         five = self.values.index.isin(_FIRST_EDITION, level="Method")
-        self.values.loc[five].drop(columns="Duration").to_csv(values)
+        values = self.values.loc[five].drop(columns="Duration")
         lines = [f"# longrates {version('longrates')}"]
         lines += [f"{name} = {value!r}" for name, value in self._record().items()]
         lines += [f"# {' '.join(note.split())}" for note in self.notes]
-        inputs.write_text("".join(f"{line}\n" for line in lines), "utf-8")
+        texts = curves.to_csv(), values.to_csv(), "".join(line + os.linesep for line in lines)
+        contents = _excel.workbook(self._sheets()), *(text.encode() for text in texts)
+        try:
+            write_whole(dict(zip(map(writable_target, targets), contents, strict=True)))
+        except PermissionError as problem:
+            named = (problem.filename, problem.filename2)
+            locked = next(
+                (t for t in targets if str(t) in named or str(t.resolve()) in named), None
+            )
+            advice = "close it if it is open, or choose another output_folder"
+            if locked is None:
+                locked, advice = folder, "choose another output_folder"
+            raise PermissionError(f"cannot write {locked}: {advice}") from None
         return targets
 
     def _record(self) -> dict[str, object]:

@@ -1,27 +1,14 @@
-"""Write a reader's files safely, and name those that an update puts beside them."""
+"""The files that an update puts beside a reader's own."""
 
-import os
 import re
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 from typing import Literal
 
+from longrates._files import write_whole
+
 _BESIDE = re.compile(r"\.(new|run)-\d+\.\d+\.\d+[^/]*\.\w+$")
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that an interruption leaves the old one or the new one, and never half."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def put_beside(
@@ -39,7 +26,7 @@ def put_beside(
         mark = f"{kind}-{edition}" + (f"-{number}" if number > 1 else "")
         beside = path.with_name(f"{path.stem}.{mark}{path.suffix}")
         if not beside.exists():
-            write_whole(beside, content)
+            write_whole({beside: content})
         elif not will_do(beside.read_bytes()):
             continue
         break

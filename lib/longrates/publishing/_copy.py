@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longrates import __version__
-from longrates.publishing._beside import is_beside, write_whole
+from longrates._files import write_whole
+from longrates.publishing._beside import is_beside
 from longrates.publishing._chapters import as_json, notebooks
 from longrates.publishing._check_cells import without_checks
 from longrates.publishing._fingerprint import fingerprint
@@ -116,7 +117,7 @@ class Copy:
 
     def write(self, name: str) -> None:
         """Write this edition's file."""
-        write_whole(self.folder / name, self.files[name])
+        write_whole({self.folder / name: self.files[name]})
         self.found[name] = self.edition[name]
         self.note(name)
 
@@ -131,7 +132,7 @@ class Copy:
             if mine.whole == self.edition[name].whole:
                 self.note(name)
         if not self.is_checkout:
-            write_whole(self.folder / RECORD, self.record.content())
+            write_whole({self.folder / RECORD: self.record.content()})
 
 
 def copy_book(folder: Path, *, student: bool = False) -> Copy:

@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from longrates._files import writable_target, write_whole
 from longrates.publishing._chapters import notebooks, why_not_runnable
 
 
@@ -21,7 +22,7 @@ def refresh(path: Path) -> None:
     with asyncio.Runner(loop_factory=asyncio.new_event_loop) as runner:
         runner.run(client.async_execute(env=os.environ | {"LONGRATES_OFFLINE": "1"}))
     notebook.metadata.language_info.pop("version", None)
-    nbformat.write(notebook, path)
+    write_whole({writable_target(path): f"{nbformat.writes(notebook)}\n".encode()})
 
 
 def _main(named: list[Path]) -> None:
