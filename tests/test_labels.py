@@ -135,8 +135,6 @@ SIDE_BY_SIDE = [
     lambda a, b: AGEING.at_age(a + 40).survival(b),
     lambda a, b: lr.annuity_option(MODEL, LIFE, expiry=a, guaranteed_rate=3 * b),
     lambda a, b: MODEL.bond_option(strike=20 * b, maturity=20, expiry=a),
-]
-IN_ONE_ORDER = [
     lambda a, b: lr.Estimate(value=a, stderr=b).stderr,
     lambda a, b: ECONOMY.state(time=a, growth=b).short_rate,
 ]
@@ -149,15 +147,7 @@ def test_two_series_are_matched_in_the_order_of_the_first(call):
         assert np.array_equal(call(a, other), call(np.array(YEARS), np.array(RATES)))
 
 
-@pytest.mark.parametrize("call", IN_ONE_ORDER)
-def test_another_order_is_refused_where_it_is_not_matched(call):
-    a, b = pd.Series(YEARS, list("xyz")), pd.Series(RATES, list("xyz"))
-    assert np.array_equal(call(a, b), call(np.array(YEARS), np.array(RATES)))
-    with pytest.raises(ValueError, match="give them the same index"):
-        call(a, b.iloc[::-1])
-
-
-@pytest.mark.parametrize("call", SIDE_BY_SIDE + IN_ONE_ORDER)
+@pytest.mark.parametrize("call", SIDE_BY_SIDE)
 @pytest.mark.parametrize("labels", [[4, 2, 9], ["DGS1", "DGS5", "DGS10"]])
 def test_two_series_with_different_labels_pair_by_position(call, labels):
     with pytest.warns(UserWarning, match="paired by position") as told:
@@ -180,11 +170,11 @@ def test_two_tables_are_matched_on_both_axes():
     assert np.array_equal(found, MODEL.discount(years.values, short_rate=years.values / 100))
 
 
-def test_agents_and_times_must_be_in_order():
+def test_agents_pair_by_position_and_states_and_paths_are_matched():
     weights = pd.Series([0.2, 0.3, 0.5])
     assert list(ECONOMY.state(weights=weights).weights) == [0.2, 0.3, 0.5]
     for labels in ([2, 0, 1], [3, 4, 8], ["young", "middle", "old"]):
-        with pytest.warns(UserWarning, match="agents' numbers.*by position"):
+        with pytest.warns(UserWarning, match="the agents.*by position"):
             assert list(ECONOMY.state(weights=weights.set_axis(labels)).weights) == [0.2, 0.3, 0.5]
     paths = pd.DataFrame([[2.0, 10, 20], [3, 11, 21]], columns=YEARS)
     options = {"times": YEARS, "window": (1, 10)}
@@ -192,7 +182,16 @@ def test_agents_and_times_must_be_in_order():
     with pytest.warns(UserWarning, match="matched to the times.*by position"):
         named = lr.adjusted.weak_derivative(paths.set_axis(list("abc"), axis=1), **options)
     assert named.value == pytest.approx(2)
-    with pytest.raises(ValueError, match="not the times in order"):
-        lr.adjusted.weak_derivative(paths.iloc[:, ::-1], **options)
-    with pytest.raises(ValueError, match="give them the same index"):
-        lr.adjusted.weak_derivative(paths, **options, event=pd.Series([True, False], [1, 0]))
+    assert lr.adjusted.weak_derivative(paths.iloc[:, [1, 2, 0]], **options).value == pytest.approx(
+        2
+    )
+    paths = pd.DataFrame([[2.0, 10, 20], [3, 15, 30]], ["a", "b"], YEARS)
+    event, minus = pd.Series({"b": True, "a": False}), (paths / 10).iloc[::-1, ::-1]
+    found = lr.adjusted.weak_derivative(paths, **options, event=event, minus=minus)
+    plain = {"event": np.array([False, True]), "minus": paths.values / 10}
+    assert found.value == pytest.approx(
+        lr.adjusted.weak_derivative(paths.values, **options, **plain).value
+    )
+    rows = pd.DataFrame([[0.2, 0.3, 0.5], [0.6, 0.3, 0.1]], ["b", "a"])
+    state = ECONOMY.state(time=pd.Series({"a": 1, "b": 2}), weights=rows)
+    assert state.weights[:, 0].tolist() == [0.6, 0.2]

@@ -8,7 +8,6 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from functools import wraps
-from itertools import combinations
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -151,35 +150,6 @@ def paired(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Ans
         return function(*call.args, **call.kwargs)
 
     return checked
-
-
-def require_axis(name: str, labels: "pd.Index", others: str, times: FloatArray) -> None:
-    """`order_by_times` for a caller that cannot reorder: another order is an error."""
-    if _are_row_numbers(labels):
-        if not np.array_equal(labels, times):
-            warn_of_position(name, labels, f"the {others}")  # the row numbers of a sorted table
-    elif not labels[order_by_times(name, labels, others, times)].equals(labels):
-        raise ValueError(
-            f"{name} is labelled {_some(labels)}, which are not the {others} in order: "
-            f"pass {name}.to_numpy() if its entries are in that order"
-        )
-
-
-def require_same(arguments: Mapping[str, Any]) -> None:
-    """`aligned` for a caller that cannot reorder: another order is an error."""
-    tables = {name: value for name, value in arguments.items() if is_labelled(value)}
-    for (other, first), (name, second) in combinations(tables.items(), 2):
-        for theirs, labels in zip(first.axes[::-1], second.axes[::-1], strict=False):
-            if (
-                len(labels) == len(theirs)
-                and not labels.equals(theirs)
-                and _same_set(labels, theirs)
-            ):
-                raise ValueError(
-                    f"{other} is labelled {_some(theirs)} and {name} {_some(labels)}: "
-                    "give them the same index, or pass .to_numpy() to pair them by position"
-                )
-    aligned(tables)
 
 
 def _has_labels(value: object) -> bool:

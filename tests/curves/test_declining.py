@@ -142,16 +142,16 @@ def test_a_curve_with_no_weight_plays_no_part():
     assert curve.zero_rate(1e5) == curve.forward_rate(9) == curve.long_yield == 0.07
 
 
-def test_labels_are_honoured_or_refused():
+def test_labels_are_matched_or_paired_by_position():
     weights = pd.Series({"high": 0.9, "low": 0.1})
     curve = lr.MixtureCurve(curves=pd.Series({"low": LOW, "high": HIGH}), weights=weights)
     assert curve.zero_rate(0) == close(0.064)
-    with pytest.raises(ValueError, match="weights has labels that curves does not"):
-        lr.MixtureCurve(curves=[LOW, HIGH], weights=weights)
+    with pytest.warns(UserWarning, match="matched to the curves.*by position"):
+        assert lr.MixtureCurve(curves=[LOW, HIGH], weights=weights).weights == (0.9, 0.1)
     rates = pd.Series({30: 0.03, 0: 0.035})
     assert lr.PiecewiseForward(starts=[0, 30], rates=rates).rates == (0.035, 0.03)
-    with pytest.raises(ValueError, match="which are not the starts"):
-        lr.PiecewiseForward(starts=[0, 40], rates=rates)
+    with pytest.warns(UserWarning, match="matched to the starts.*by position"):
+        assert lr.PiecewiseForward(starts=[0, 40], rates=rates).rates == (0.03, 0.035)
 
 
 @pytest.mark.parametrize(

@@ -156,5 +156,5 @@ def test_cash_flows_of_ones_own():
     assert flows.value(lr.FlatCurve(0.03)) == pytest.approx(5 * np.exp(-0.15) - np.exp(-0.03))
     with pytest.raises(ValueError, match="worth 0"):
         lr.CashFlows(times=[1, 2], amounts=[1, -1]).duration(lr.FlatCurve(0))
-    with pytest.raises(ValueError, match="not the times"):
-        lr.CashFlows(times=[1, 2], amounts=pd.Series([3, 4], index=[2, 1]))
+    matched = lr.CashFlows(times=[1, 2], amounts=pd.Series([3, 4], index=[2, 1]))
+    assert matched.amounts.tolist() == [4, 3]

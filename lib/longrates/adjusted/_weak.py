@@ -1,5 +1,7 @@
 """The weak time-derivative of a simulated process."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -62,7 +64,12 @@ def weak_derivative(
     >>> abs(slope.z_score(1)) < 4
     True
     """
-    grid, values = _checks.grid("times", times), _checks.numbers("process", process)
+    grid = _checks.grid("times", times)
+    process, minus = _by_time("process", process, grid), _by_time("minus", minus, grid)
+    if isinstance(process, pd.DataFrame):
+        event = _labels.aligned({"process": process.iloc[:, 0], "event": event})["event"]
+        minus = _labels.aligned({"process": process, "minus": minus})["minus"]
+    values = _checks.numbers("process", process)
     if values.ndim != 2 or values.shape[1] != grid.size:
         raise ValueError(
             f"process must have a row for each path and a column for each of the {grid.size} "
@@ -75,12 +82,6 @@ def weak_derivative(
         raise ValueError(
             f"minus must fit the process's shape {values.shape}, got {candidate.shape}"
         )
-    for name, given in (("process", process), ("minus", minus)):
-        if isinstance(given, pd.Series | pd.DataFrame):
-            _labels.require_axis(name, given.axes[-1], "times", grid)
-    if isinstance(process, pd.DataFrame):
-        _labels.require_same({"process": process.iloc[:, 0], "event": event})
-        _labels.require_same({"process": process, "minus": minus})
     areas = _bump_areas(grid, _checks.numbers("window", window))
     # Integrating by parts turns the right side into the bump times each step's slope.
     slopes = np.diff(values) / np.diff(grid) - (candidate[:, 1:] + candidate[:, :-1]) / 2
@@ -96,6 +97,15 @@ def weak_derivative(
             raise ValueError("event holds on none of the paths, so any candidate would pass")
         draws[~inside] = 0
     return Estimate.from_samples(draws)
+
+
+def _by_time(name: str, given: Any, times: FloatArray) -> Any:
+    """`given` with its last axis in the order of `times`, and labelled by them."""
+    if not isinstance(given, pd.Series | pd.DataFrame) or given.shape[-1] != times.size:
+        return given
+    order = np.arange(times.size)[_labels.order_by_times(name, given.axes[-1], "times", times)]
+    ordered: Any = given.iloc[order] if isinstance(given, pd.Series) else given.iloc[:, order]
+    return ordered.set_axis(times, axis=given.ndim - 1)
 
 
 def _bump_areas(times: FloatArray, window: FloatArray) -> FloatArray:

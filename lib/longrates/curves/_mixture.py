@@ -111,17 +111,13 @@ def _matched(weights: object, curves: object) -> object:
     """`weights` in the order of `curves`."""
     if not isinstance(weights, pd.Series):
         return weights
-    if isinstance(curves, pd.Series):
-        if weights.index.equals(curves.index):
-            return weights
-        if weights.index.is_unique and set(weights.index) == set(curves.index):
-            return weights.loc[curves.index]
-    if _labels.is_default(weights.index):
-        return weights
-    raise ValueError(
-        "weights has labels that curves does not: give curves as a Series with the same index, "
-        "or pass weights.to_numpy() if it is already in their order"
-    )
+    if not isinstance(curves, pd.Series):
+        _labels.warn_of_position("weights", weights.index, "the curves")
+    elif not _labels.is_default(weights.index) or set(weights.index) == set(curves.index):
+        return weights.iloc[
+            _labels.order_by_labels("weights", weights.index, "curves", curves.index)
+        ]
+    return weights
 
 
 def _probabilities(given: object, count: int) -> tuple[float, ...]:

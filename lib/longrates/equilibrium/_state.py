@@ -215,19 +215,21 @@ def checked_state(economy: Parameters, given: dict[str, ArrayLike | None]) -> St
                 f"got shape {array.shape}"
             )
         if isinstance(part := parts[name], pd.Series | pd.DataFrame):
-            _labels.require_axis(name, part.axes[-1], f"{owners}' numbers", np.arange(float(size)))
-    # A DataFrame has a row for each state, so its index must agree with those of the other parts.
-    by_state = {name: given.get(name) for name in ("time", "growth", "health")}
+            _labels.warn_of_position(name, part.axes[-1], f"the {owners}")
+    # A DataFrame has a row for each state, so its index is matched to those of the other parts.
+    by_state: dict[str, Any] = {name: parts.get(name) for name in ("time", "growth", "health")}
     for name in ("dividends", "weights"):
         if isinstance(part := parts[name], pd.DataFrame):
-            by_state[name] = part.iloc[:, 0]
-    _labels.require_same(by_state)
+            by_state[name] = pd.Series(np.arange(len(part)), part.index)
+    by_state = _labels.aligned(by_state)
+    dividends = dividends[by_state.get("dividends", ...)]
+    weights = weights[by_state.get("weights", ...)]
     total = np.asarray(weights.sum(axis=-1))
     _checks.require("the sum of the weights", total, np.abs(total - 1) < 1e-9, "1")
     time, growth, health, *_ = _checks.broadcast(
-        time=_checks.numbers("time", given["time"], "non-negative"),
-        growth=_checks.numbers("growth", parts["growth"]),
-        health=_checks.numbers("health", parts["health"]),
+        time=_checks.numbers("time", by_state["time"], "non-negative"),
+        growth=_checks.numbers("growth", by_state["growth"]),
+        health=_checks.numbers("health", by_state["health"]),
         dividends=dividends[..., 0],
         weights=weights[..., 0],
     )

@@ -38,9 +38,9 @@ class Estimate:
     stderr: Values
 
     def __post_init__(self) -> None:
-        _labels.require_same({"value": self.value, "stderr": self.stderr})
+        given = _labels.aligned({"value": self.value, "stderr": self.stderr})
         value = _checks.numbers("value", self.value)
-        stderr = _checks.numbers("stderr", self.stderr, "non-negative")
+        stderr = _checks.numbers("stderr", given["stderr"], "non-negative")
         if value.shape != stderr.shape:
             raise ValueError(f"stderr must have value's shape {value.shape}, got {stderr.shape}")
         object.__setattr__(self, "value", _checks.unwrap(value.copy()))
