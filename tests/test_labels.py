@@ -60,6 +60,8 @@ def test_a_match_that_rests_on_row_numbers_is_reported():
     assert np.array_equal(found, MODEL.discount(YEARS, short_rate=RATES))
     with pytest.warns(UserWarning, match="q is reordered.*may only number the rows"):
         assert lr.LifeTable(q=pd.Series([0.3, 0.4, 1]).iloc[::-1]).q == (0.3, 0.4, 1)
+    with pytest.warns(UserWarning, match="amounts is reordered.*may only number the rows"):
+        lr.CashFlows(times=[1, 2, 3], amounts=pd.Series([5, 6, 7, 8]).iloc[:0:-1])
 
 
 def test_amounts_are_matched_to_times_in_any_order():

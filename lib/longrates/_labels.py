@@ -157,7 +157,11 @@ def _has_labels(value: object) -> bool:
 
 
 def _are_row_numbers(labels: "pd.Index") -> bool:
-    return pd.api.types.is_integer_dtype(labels) and is_default(labels.sort_values())
+    """Whether they could be what sorting and filtering have left of a table's row numbers."""
+    if not pd.api.types.is_integer_dtype(labels):
+        return False
+    ordered = labels.sort_values()
+    return is_default(ordered) or (labels.name is None and is_default(ordered - ordered[0]))
 
 
 def _same_set(labels: "pd.Index", theirs: "pd.Index") -> bool:

@@ -68,6 +68,41 @@ def test_a_row_with_one_sign_of_a_total_is_kept_and_named(last, reason):
         assert len(amounts([("A", 1234.56), ("B", 2344.7), last])) == 3
 
 
+def test_a_name_that_only_begins_like_a_total_is_a_policy():
+    assert amounts([("Total Care", 10), ("Sum Li", 10)]) == [10, 10]
+
+
+def test_a_row_of_units_that_is_not_understood_is_named():
+    text = "Contract,Age,Amount\n,years,EUR thousands\nannuity,60,5\n"
+    with pytest.warns(UserWarning, match=r"row 2 \(years, EUR thousands\)"):
+        lr.read_policies(io.StringIO(text))
+
+
+def test_an_abridged_table_that_stops_early_draws_a_warning():
+    with pytest.warns(UserWarning, match="taken to die before 90"):
+        lr.read_life_table(io.StringIO("Age,lx\n75,1000\n80,800\n85,550\n"))
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "euc_jp", "utf-16-le"])
+def test_one_japanese_word_among_many_figures(encoding):
+    text = "年齢,qx\n" + "".join(f"{age},0.{age + 100}\n" for age in range(101))
+    assert lr.read_life_table(io.BytesIO(text.encode(encoding))).q[100] == 0.2
+
+
+def test_rows_that_are_valid_and_probably_not_meant():
+    with pytest.warns(UserWarning, match="row Total .* is valued as a policy"):
+        lr.Policies(table=BOOK.set_axis(["a", "Total"]))
+    with pytest.warns(UserWarning, match="row 0 .* age of 125: .* not a retirement age"):
+        lr.Policies(table=BOOK.assign(deferral=65))
+    with pytest.warns(UserWarning, match="mortality would rise"):
+        lr.read_improvement_scale(io.StringIO("Age,Change\n60,-0.015\n61,-0.015\n"))
+    with pytest.raises(ValueError, match="subtract each from 1"):
+        lr.read_improvement_scale(io.StringIO("Age,Reduction factor\n60,0.985\n"))
+    text = io.StringIO("Year,Month,Amount\n2027,1,5\n2028,1,5\n")
+    with pytest.warns(UserWarning, match="not used: 'Year'"):
+        lr.read_cash_flows(text, index="Month", column="Amount", add=True)
+
+
 def test_a_dataframes_total_goes_by_its_label():
     rows = pd.concat([BOOK, BOOK.iloc[:1].assign(amount=350)]).set_axis(["a", "b", "all"])
     with pytest.warns(UserWarning, match=r"skip_rows=\['all'\]"):

@@ -227,6 +227,7 @@ def test_zero_rates_compound_as_told(read, compounding, growth):
     assert curve.discount(10) * growth == pytest.approx(1, abs=1e-14)
 
 
+@pytest.mark.filterwarnings("ignore:the forward rate between the quotes")
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.floats(-1, 8),

@@ -129,7 +129,7 @@ def test_swedens_curve_is_missed_with_the_euros_settings(workbook):
     assert miss(rules(**inputs, convergence_point=60)[0]) > 10
     with pytest.raises(ValueError, match=r"quoted on that date: 1, 2, .*, 10$"):
         rules(**inputs, last_liquid_point=20)
-    with pytest.raises(ValueError, match="set yield_options to such as"):
+    with pytest.raises(ValueError, match="name the country"):
         rules(yield_file=inputs["yield_file"])
 
 

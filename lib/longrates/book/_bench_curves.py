@@ -106,7 +106,7 @@ def _yields(inputs: Inputs, notes: list[str]) -> tuple[Yields, EiopaCurve | None
     except ValueError as error:
         if "EIOPA" not in f"{inputs.yield_file} {error}".upper():
             raise
-        advice = "For EIOPA's workbook, set yield_options to such as {'country': 'Euro'}"
+        advice = "For EIOPA's workbook, name the country, as in yield_options={'country': 'Euro'}"
         raise ValueError(f"{advice}. Without that, {error}") from None
     notes.append(f"Yields: read as {yields.kind}, compounding {yields.compounding}")
     return yields, None

@@ -146,11 +146,14 @@ def in_order_of_age(table: Table, column: int) -> tuple[Table, int]:
     return table, int(ages[0])
 
 
-def refuse_jumps(table: Table, ages: NDArray[np.int64], jumps: NDArray[np.bool_]) -> None:
+def refuse_jumps(
+    table: Table, ages: NDArray[np.int64], jumps: NDArray[np.bool_], advice: str = ""
+) -> None:
     """Raise at the first row that does not follow on from the one before it."""
     if jumps.any():
         before = int(jumps.argmax())
-        raise table.error(before + 1, f"the ages jump from {ages[before]} to {ages[before + 1]}")
+        problem = f"the ages jump from {ages[before]} to {ages[before + 1]}"
+        raise table.error(before + 1, problem + advice)
 
 
 def refuse(table: Table, faulty: NDArray[np.bool_], problem: str) -> None:

@@ -18,7 +18,8 @@ from longrates.data.tables.table import Table
 _NOUN = r"(?: COUPON| SWAP)? (?:RATE|YIELD|CURVE)"
 _OFTEN = "(?:{0}(?:LY)? COMP|COMPOUND(?:ED|ING)(?: IS)? {0})"
 _ASIDE = re.compile(
-    r"ULTIMATE FORWARD|FORWARD LOOKING|SPOT STARTING|\b(?:FOR|INTO) (?:THE |A )?\w+ CURVE"
+    r"ULTIMATE FORWARD|FORWARD LOOKING|SPOT STARTING|SWAP BASED"
+    r"|\b(?:FOR|INTO) (?:THE |A )?\w+ CURVE"
     rf"|{IN_PASSING}(?:(?:ZERO|SPOT|PAR|FORWARD|FWD|SWAP|COUPON|CONT|SEMI|ANNUAL|QUARTER)\w* ?)+"
 )
 _SPOT_SWAP = re.compile(r"\bSPOT\b(?=.*\bSWAP)|(?<=SWAP)(S?\b.*)\bSPOT\b")  # it may start today
@@ -44,7 +45,10 @@ _JARGON = re.compile(
     r"|NOMINAL|REAL|RATES?|YIELDS?|CURVES?|SHORT|LONG|WITH|DAILY|MONTHLY|YEARS?|MONTHS?)\b ?)+"
 )
 _NOT_RATES = re.compile(r"DISCOUNT FACTOR|\bPRICES?\b|^DFS?$")
-_REAL = re.compile(r"\b(?:REAL(?! TIME)|TIPS|INFLATION (?:INDEXED|LINKED)|INDEX LINKED)\b")
+_REAL = re.compile(
+    r"\b(?:(?<!BRAZILIAN )REAL(?! TIME| WORLD| ESTATE)|TIPS"
+    r"|(?:INFLATION|INDEX) (?:INDEXED|LINKED))\b"
+)
 
 
 def convention(

@@ -90,7 +90,8 @@ def within(text: str) -> tuple[float, str] | None:
 def bare_unit(table: Table, heading: str, column: int, bare: list[str], given: Given) -> str | None:
     """The unit of the maturities `bare`, which are plain numbers: the user's, or the file's."""
     stack, farther = table.above(column), (table.title, label(table.grid.sheet))
-    own = [word for word in words(heading) if word in _PER_YEAR][:1]
+    beneath = table.stacks[column][-1] if table.head_rows else ""  # a row of units
+    own = [word for word in words(f"{heading} {beneath}") if word in _PER_YEAR][:1]
     near = own or {*_SAID.findall(stack), *_HINTED.findall(stack)}
     said = near or next(filter(None, ({*_SAID.findall(text)} for text in farther)), set())
     if given.unit:

@@ -27,8 +27,11 @@ MEANINGS = {
     "m": "the central death rate",
     "p": "the chance of surviving the year",
 }
-IN_BANDS = MEANINGS | {"nq": "the chance of dying within the whole band of ages"}
-_OVER_THE_BAND = re.compile(SYMBOL % r"(?:N|\b5|\b10)_?Q" + r"|\bQ\(X, ?N\)")
+IN_BANDS = MEANINGS | {
+    "nq": "the chance of dying within the whole band of ages",
+    "np": "the chance of surviving the whole band of ages",
+}
+_OVER_THE_BAND = re.compile(SYMBOL % r"(?:N|\b5|\b10)_?[QP]" + r"|\b[QP]\(X, ?N\)")
 _IN_HEADING = {
     "q": re.compile(SYMBOL % "N?Q" + f"|{_DYING}|(?<!中央)死亡率"),
     "l": re.compile(SYMBOL % "L" + f"|SURVIVORS|{_LIVING}|生存数|ÜBERLEBENDE"),
@@ -54,7 +57,7 @@ _OTHER_TITLE = re.compile(
 
 DIVISORS = {"decimal": 1, "percent": 100, "per_mille": 1000, "per_100000": 100_000}
 _SCALED = r"\bPER {0}|[X*/\u00d7(] ?{0}|(?<![\d,.]){0} ?[X*\u00d7]? ?N?[QMP]"
-_THOUSAND, _LAKH = (rf"{start}[,. ]?000(?![,. ]?\d)" for start in ("1", "100"))
+_THOUSAND, _LAKH = (rf"{start}[,.]? ?000(?![,. ]?\d)" for start in ("1", "100"))
 _UNIT_IN_HEADING = {
     "percent": r"%|PER ?CENT",
     "per_mille": "\u2030|PER MILLE|PROMILLE|PER THOUSAND|" + _SCALED.format(_THOUSAND),
@@ -125,14 +128,14 @@ def holds(table: Table, column: int, kind: str | None, usual: str | None, *, ban
     said = [key for key, sign in _IN_HEADING.items() if sign.search(_SOURCE.sub("", heading))]
     for text in (_SOURCE.sub("", text) for text in _farther(table, column)):
         said = said or [key for key, sign in _IN_TITLE.items() if sign.search(text)]
-    if bands and said == ["q"]:  # which may be that of one year, or of the whole band
-        said = ["nq"] if _OVER_THE_BAND.search(heading) else ["q", "nq"]
-    if kind not in said and not (kind == "nq" and said == ["q"]):
+    if bands and said in (["q"], ["p"]):  # which may be that of one year, or of the whole band
+        said = [f"n{said[0]}", *said * (not _OVER_THE_BAND.search(heading))]
+    if kind not in said and not (kind and said == [kind[-1]]):
         table.obey("kind", kind, other or (said[0] if len(said) == 1 else None))
     if known := kind or (said[0] if len(said) == 1 else None if bands else usual):
         return known
-    meanings = IN_BANDS if bands else MEANINGS
-    choices = ", or ".join(f"kind={key!r} for {meanings[key]}" for key in said or meanings)
+    offered = said or (IN_BANDS if bands else MEANINGS)
+    choices = ", or ".join(f"kind={key!r} for {IN_BANDS[key]}" for key in offered)
     raise ValueError(f"cannot tell what {name!r} in {table.name} holds: pass {choices}")
 
 
@@ -140,9 +143,8 @@ def read_rates(table: Table, column: int, unit: str | None, *, ages_end: int = 0
     """A column of rates as decimals, of a life table whose last age is `ages_end`."""
     numbers = read_numbers(table, [column])
     values, percent, heading = numbers.values[:, 0], numbers.percent[:, 0], table.labels[column]
-    # More than 1% die at 90, and a table closes with a 1, so such numbers are decimals.
-    closes = ages_end > 0 and values[~np.isnan(values)][-1:].tolist() == [1]
-    decimals = (ages_end >= 90 or closes) and not (values > 1).any()
+    # More than 1% die at 90, so then these are decimals.
+    decimals = ages_end >= 90 and not (values > 1).any()
     marked = _unit(heading, _UNIT_IN_HEADING)
     if not marked and not decimals:  # a title may speak of another column
         marked = next(

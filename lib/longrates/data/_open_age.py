@@ -33,6 +33,11 @@ def close(
     misfit, years = min(_expectancies(table, q, widths), default=(np.inf, 0.0))
     if misfit < 1 and years > (0.5 if is_open else 1):
         return np.concatenate([by_age[: -widths[-1]], _constant_q(years)])
+    if widths[-1] > 1 and last_age + widths[-1] < _VERY_OLD:
+        warn(
+            f"the last row of {table.name} starts at age {last_age}, and all who reach it are "
+            f"taken to die before {last_age + widths[-1]}: extend the table if such ages matter"
+        )
     if is_open and last_age < _VERY_OLD:
         warn(
             f"the last row of {table.name} is for ages {last_age} and over, but no life "

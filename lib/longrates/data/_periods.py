@@ -7,8 +7,9 @@ from longrates.data.tables.table import Table
 PER_YEAR = {"YEAR": 1.0, "QUARTER": 4.0, "MONTH": 12.0, "WEEK": 365.25 / 7, "DAY": 365.25}
 _SHORT = {"YR": "YEAR", "QTR": "QUARTER", "MTH": "MONTH", "MO": "MONTH", "WK": "WEEK"}
 _SHORT |= {"JAHRE": "YEAR", "MONATE": "MONTH", "MONATEN": "MONTH", "MOI": "MONTH"}
-_ANY = "|".join([*PER_YEAR, *_SHORT])
-_WRITTEN = rf"(?:[(\[](?:IN )?(?:{_ANY})S?[)\]]|(?:{_ANY})S|MONATEN?|JAHRE)"
+PERIOD = "(?:" + "|".join([*PER_YEAR, *_SHORT]) + ")S?"
+_IN_A_ROW = re.compile(rf"[(\[]?(?:IN )?{PERIOD}[)\]]?", re.IGNORECASE)
+_WRITTEN = rf"(?:[(\[](?:IN )?{PERIOD}[)\]]|{PERIOD}(?<=S)|MONATEN?|JAHRE)"
 _ENDS_IN_UNIT = re.compile(rf"{_WRITTEN}\W?$", re.IGNORECASE)
 _UNIT = re.compile(rf"(?:IN )?{_WRITTEN}", re.IGNORECASE)
 
@@ -31,5 +32,6 @@ def periods_said(table: Table, column: int) -> set[float]:
     """
     if _ENDS_IN_UNIT.search(heading := table.headings[column]):
         return periods_in(heading)
-    units = (cell for cell in reversed(table.stacks[column]) if _UNIT.fullmatch(cell))
+    unit = _IN_A_ROW if table.head_rows else _UNIT  # above the headings, it may be a title
+    units = filter(unit.fullmatch, reversed(table.stacks[column]))
     return periods_in(next(units, ""))

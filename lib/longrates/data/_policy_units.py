@@ -17,6 +17,8 @@ from longrates.life.policy_columns import Rows
 
 _SPANS = ("age", "deferral", "term")
 _OFTENER = {"MONTHLY", "QUARTERLY", "WEEKLY", "PM", "PCM", "MONATLICH", "MONATSRENTE"}
+_SUMS = "(?:AMOUNT|PENSION|ANNUIT|BENEFIT|PAYMENT)"
+_MONTHLY_AMOUNTS = re.compile(rf"MONTHLY {_SUMS}|{_SUMS}[^;]*(?:MONTHLY|PER MONTH|A MONTH)")
 _OLDEST = 120  # years; a term or a deferral that is as long is more likely in months
 
 
@@ -42,14 +44,16 @@ def convert_to_years(
     for name in (name for name in (*_SPANS, "frequency", "amount") if name in counted):
         column, periods = counted[name], given.get(name)
         said, numbers = periods_said(table, column), pd.to_numeric(frame[name], errors="coerce")
-        if name in _SPANS and len(said) == 1:
+        # Ages that would all be those of small children are in years, whatever they are rounded to.
+        if name in _SPANS and len(said) == 1 and not (name == "age" and numbers.max() < _OLDEST):
             if periods and abs(periods / min(said) - 1) > 0.02:
                 table.obey("per_year", {name: periods}, {name: min(said)})
             periods = periods or min(said)
         heading = " ".join(
             [table.headings[column], *table.stacks[column][-1:] * bool(table.head_rows)]
         )
-        if periods is None and _in_doubt(name, heading, numbers):
+        titled = name == "amount" and _MONTHLY_AMOUNTS.search(table.caption)
+        if periods is None and (titled or _in_doubt(name, heading, numbers)):
             meaning = {"amount": "for a whole year", "frequency": "as payments in a year"}
             warn(
                 f"the column {table.names[column]!r} of {table.name} is read "
@@ -66,7 +70,8 @@ def _in_doubt(name: str, heading: str, numbers: pd.Series) -> bool:
         name != "frequency" and _OFTENER & set(heading_words(heading))
     ):
         return True
-    return name in ("deferral", "term") and bool((numbers[numbers < 999] >= _OLDEST).any())
+    long = bool((numbers[numbers < 999] >= _OLDEST).any())
+    return name in ("deferral", "term") and (long or "M" in heading_words(heading))
 
 
 def yearly_amounts(frame: pd.DataFrame, name: str, periods: float) -> FloatArray:

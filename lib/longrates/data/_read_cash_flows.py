@@ -17,6 +17,8 @@ from longrates.life import CashFlows
 from longrates.life.unused_columns import could_matter
 
 _MONEY_SIGNS = re.compile(_amounts.CURRENCY + r"|[()]")
+_NOT_MONEY = re.compile(r"\b(?:AGE|RATE|FACTOR|COUNT|NUMBER|CUMULATIVE)S?\b")
+_DERIVED = re.compile(r"\b(?:NET|BALANCE|TOTAL)\b")
 
 
 def read_cash_flows(
@@ -95,10 +97,15 @@ def read_cash_flows(
     rivals = [i for i, text in enumerate(first.labels) if _times.kind(text) and i not in unwanted]
     if index is None and not spread and len(rivals) > 1:  # such as Year and Month
         names = listed(first.names[i] for i in rivals)
-        raise ValueError(f"{first.name} has several columns of times: pass index= one of {names}")
+        raise ValueError(
+            f"{first.name} has several columns of times: pass index= one of {names}. If each is "
+            "only a part of the time, as a year and its month are, join them first, as in 202701"
+        )
 
     def is_entry(cells: list[str]) -> bool:
         opening = next(filter(None, cells))
+        if spread and cells[0] in (label(str(name)) for name in as_list(column)):
+            return True
         if cells[key][:1].isdigit():
             return len(cells[key]) <= 20 and not _rows.TOTAL.match(opening)
         return has_number(cells) and not _rows.is_footer(opening)
@@ -111,14 +118,13 @@ def read_cash_flows(
     dated = not spread and _times.are_dates(table, today)
     mark = _amounts.decimal_mark(table, decimal, [] if dated or spread else [key], paid)
     amounts = np.column_stack([_numbers(table, i, mark, money=True) for i in paid])
-    kept = _rows.without_totals(table, amounts.sum(axis=1), skip_rows, fewest=2 if spread else 3)
+    picked = skip_rows or () if spread and column else skip_rows  # the user has named each row
+    kept = _rows.without_totals(table, amounts.sum(axis=1), picked, fewest=2 if spread else 3)
     table, amounts = table.take(kept), amounts[kept]
     if spread:
-        if len(kept) > 1 and not (add or column):
-            raise ValueError(
-                f"{table.name} has {len(kept)} rows of payments: to add them up, pass add=True, or "
-                f"else pass column= some of {listed(map(tidy, table.text(0)))}"
-            )
+        unwanted |= set() if table.headings[0] and len(kept) > 1 else {0}  # the rows' names
+        if column is None:
+            _require_payments(table, add=add)
         timed, totals = _turned(table, paid), amounts.sum(axis=0)
         dated = _times.are_dates(timed, today)
     else:
@@ -144,6 +150,21 @@ def read_cash_flows(
     return CashFlows(times=times, amounts=totals)
 
 
+def _require_payments(table: Table, *, add: bool) -> None:
+    """Raise unless the rows under times across the top can be taken together as payments."""
+    names = [tidy(cell) for cell in table.text(0)]
+    advice = f"pass column= those to add among {listed(names)}"
+    for position, name in enumerate(names):
+        derived = len(names) > 1 and _DERIVED.search(label(name))
+        if derived or _times.kind(name) or _NOT_MONEY.search(label(name)):
+            raise table.error(position, f"{name!r} may not be a row of payments to add: {advice}")
+    if len(names) > 1 and not add:
+        raise ValueError(
+            f"{table.name} has {len(names)} rows of amounts: {advice}, or add=True if all of "
+            "them are payments"
+        )
+
+
 def _turned(table: Table, columns: list[int]) -> Table:
     """The times that head `columns`, as a table of one column, under any heading of times."""
     heading = next(filter(_times.kind, table.headings[: columns[0]]), "")
@@ -167,6 +188,11 @@ def _columns_of_amounts(
         others = [i for i in others if _holds_money(table, i)] or headed
     names = [None] if wanted is None else as_list(wanted)
     found = [table.choose("column", name, others) for name in names]
+    if wanted is None and "CUMULATIVE" in table.labels[found[0]]:
+        warn(
+            f"the column {table.names[found[0]]!r} of {table.name} is read as the payment of each "
+            "period: take its differences first, or if it is that payment, pass it as column="
+        )
     if not found or len(set(found)) < len(found):
         raise ValueError(f"column must name each column once, got {wanted!r:.60}")
     return found
@@ -178,7 +204,7 @@ def _name_unused(table: Table, used: set[int], *, chosen: bool) -> None:
         name
         for i, name in enumerate(table.names)
         if i not in used
-        and not (chosen and _holds_money(table, i))
+        and not (chosen and _holds_money(table, i) and not _times.kind(table.labels[i]))
         and could_matter(table.headings[i], table.text(i))
     ]
     if unused:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from longrates import _checks
 from longrates._checks import FloatArray
+from longrates._warnings import warn
 from longrates.data import _ages, _mortality, _select
 from longrates.data.tables.facets import require_distinct
 from longrates.data.tables.grid import has_number
@@ -69,7 +70,12 @@ def read_improvement_scale(
     if dated is not None:
         return _years_down(table, dated, chosen, unit)
     table, ages = _by_age(table, chosen)
-    return pd.Series(_read(table, chosen, unit), ages, name="improvement")
+    if ((rates := _read(table, chosen, unit)) <= 0).all() and rates.any():
+        warn(
+            f"no rate in {table.name} is positive, so mortality would rise at every age: if they "
+            "are changes in mortality, pass the negative of this scale to improved"
+        )
+    return pd.Series(rates, ages, name="improvement")
 
 
 def _by_age(table: Table, column: int) -> tuple[Table, pd.Index]:
@@ -106,5 +112,7 @@ def _read(table: Table, column: int, unit: str | None) -> FloatArray:
     _ages.refuse(table, np.isnan(rates), f"the value under {table.headings[column]} is missing")
     marked = unit is not None or any("%" in cell for cell in table.text(column))
     problem = "the rate is too large for a decimal: check the cell, or pass unit='percent'"
+    if "FACTOR" in table.labels[column] and not marked:
+        problem = "a reduction factor such as 0.985 is not read: subtract each from 1"
     _ages.refuse(table, np.abs(rates) >= (1 if marked else _WILD), problem)
     return rates

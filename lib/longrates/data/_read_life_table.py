@@ -27,7 +27,7 @@ def read_life_table(
     *,
     column: str | None = None,
     year: int | None = None,
-    kind: Literal["q", "l", "m", "p", "nq"] | None = None,
+    kind: Literal["q", "l", "m", "p", "nq", "np"] | None = None,
     unit: Literal["decimal", "percent", "per_mille", "per_100000"] | None = None,
     sheet: str | None = None,
     selected_at: int | None = None,
@@ -66,9 +66,9 @@ def read_life_table(
         The heading of the column to read, such as ``"qx2020F"``, with any that stand above it.
     year : int, optional
         The year to read, from a column ``Year`` or from the headings.
-    kind : "q", "l", "m", "p" or "nq", optional
-        What the column holds. In an abridged table, "nq" is the chance of dying within the whole
-        band of ages.
+    kind : "q", "l", "m", "p", "nq" or "np", optional
+        What the column holds. In an abridged table, "nq" and "np" are the chances of dying within
+        the whole band of ages and of surviving it.
     unit : "decimal", "percent", "per_mille" or "per_100000", optional
         That of q, m or p. It is a decimal unless the file says otherwise.
     sheet : str, optional
@@ -150,7 +150,8 @@ def read_life_table(
     if diagonal and holds == "l":
         raise ValueError(f"born needs the q of each year, and not l: choose them in {table.name}")
     if holds in ("q", "p") and not rows.to.any():  # a sample of ages is no table of bands
-        _ages.refuse_jumps(table, rows.first, widths[:-1] > 1)
+        advice = ": one-year rates are needed at every age, so interpolate them first"
+        _ages.refuse_jumps(table, rows.first, widths[:-1] > 1, advice)
     sure = kind is not None or selected_at is not None
     return _life_table(table, chosen, rows, widths, holds, unit, sure=sure)
 
@@ -241,15 +242,15 @@ def _life_table(
         return LifeTable(q=_bands.graduated(q, closed).tolist(), first_age=int(ages[0]))
     if holds == "l" and not sure:
         _refuse_years_lived(table, column, values[0])
-    if holds == "p":
+    if holds in ("p", "np"):
         refuse(table, values > 1, "p is above 1: check the cell, or pass unit=")
         values = 1 - values
     q = _q_of_survivors(table, values) if holds == "l" else _checked_q(table, values)
     is_open &= len(q) == len(values)
     widths, ends = widths[: len(q)], q[-1] == 1
-    q = _bands.yearly(q, widths) if holds in ("l", "nq") else q
+    q = _bands.yearly(q, widths) if holds in ("l", "nq", "np") else q
     q = close(table.take(range(len(q))), q, widths, int(ages[len(q) - 1]), is_open=is_open)
-    if holds in ("l", "nq"):  # whose last row, if nobody survives it, is as good as open
+    if holds in ("l", "nq", "np"):  # whose last row, if nobody survives it, is as good as open
         q = _bands.graduated(q, widths[:-1] if is_open or ends else widths)
     return LifeTable(q=q.tolist(), first_age=int(ages[0]))
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from longrates._checks import FloatArray
 from longrates._warnings import warn
+from longrates.data._amounts import CURRENCY
+from longrates.data._periods import PERIOD
 from longrates.data.tables.grid import SEPARATOR, as_list, label, tidy
 from longrates.data.tables.table import FOOTER, Table
 
@@ -17,7 +19,8 @@ Skip = Hashable | Sequence[Hashable] | None
 
 _TOTAL_WORD = r"(?:(?:GRAND |SUB-? ?)?TOTALS?|SUM|MEAN|AVERAGE)"
 TOTAL = re.compile(rf"\W*{_TOTAL_WORD}:? *(?:\x1f|$)", re.IGNORECASE)
-_CALLED_TOTAL = re.compile(rf"(?:^|\x1f)\W*{_TOTAL_WORD}\b", re.IGNORECASE)
+_CALLED_TOTAL = re.compile(rf"\W*{_TOTAL_WORD}(?::| ?\([^\x1f]*\))? *(?:\x1f|$)", re.IGNORECASE)
+_UNDERSTOOD = re.compile(rf"[(\[]?(?:|UNITS?:?|(?:IN )?(?:{PERIOD}|{CURRENCY}))[)\]]?")
 _ROUNDING = 1e-4  # the share by which a printed total may differ from the sum of its rows
 
 
@@ -61,7 +64,8 @@ def every_row(blocks: list[Table], is_entry: Callable[[list[str]], bool], skip: 
             if not any(cells) or cells[:width] == table.labels:
                 continue
             if cells[0].startswith("# ") or not is_entry(cells):
-                left += [(row, line)] * (row not in table.head_rows)
+                if not (row in table.head_rows and all(map(_UNDERSTOOD.fullmatch, cells))):
+                    left.append((row, line))
                 continue
             if any(cells[width:]) or not (grid.ragged or line.count(SEPARATOR) >= width - 1):
                 raise grid.error(row, f"its cells do not match the {width} of the header")
@@ -85,7 +89,6 @@ def without_totals(table: Table, amounts: FloatArray, skip: Skip, *, fewest: int
         return list(everything)
     called = {i for i, line in enumerate(table.lines) if _CALLED_TOTAL.match(line)}
     sums = set(_sums(np.nan_to_num(amounts), fewest, called))
-    called |= {i for i in sums if _CALLED_TOTAL.search(table.lines[i])}
     _warn_of_rows_left_out(table, [(table.rows[i], table.lines[i]) for i in sorted(sums & called)])
     for doubtful, reason in (
         (sums - called, "its amount is the sum of other rows"),

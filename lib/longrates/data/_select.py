@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from longrates._warnings import warn
 from longrates.data._ages import SOCIETY, in_order_of_age
 from longrates.data.tables.cells import MISSING
 from longrates.data.tables.grid import HEAD, SEPARATOR, label
@@ -77,6 +78,15 @@ def require_plain(table: Table, columns: list[int], named: list[int]) -> None:
     if any(_SELECT.fullmatch(_symbol(table, column)) for column in named):
         last = [i for i in columns if _ULTIMATE.fullmatch(_symbol(table, i))]
         raise needs_an_age(table, f"column={table.names[last[0]]!r}" if last else "")
+    found = _durations(table, columns)
+    select = [i for i in list(found)[:-1] if i in named and table.labels[i].startswith("DUR")]
+    if len(named) > 1 and select:
+        raise needs_an_age(table, f"column={table.names[max(found)]!r}")
+    if select:
+        warn(
+            f"{table.names[select[0]]!r} in {table.name} holds the select rates of one duration, "
+            "which no one life passes through: pass selected_at= in place of column="
+        )
 
 
 def _by_symbols(table: Table, columns: list[int], kind: str | None) -> list[Step]:

@@ -20,6 +20,7 @@ from longrates.data.tables.facets import constants, require_distinct, values
 from longrates.data.tables.grid import LARGEST, SEPARATOR, has_number, label, listed, words
 from longrates.data.tables.reading import FindKey
 from longrates.data.tables.table import Table
+from longrates.life.unused_columns import could_matter
 
 _DATE = re.compile(
     r"(?:(?:OBSERVATION|AS[-_ ]?OF|TRADE|VALUATION|REFERENCE|REF|CURVE|EFFECTIVE)[_ ]?)?DATES?"
@@ -263,6 +264,8 @@ def _read_list(
         dates = read_dates(table, dated[0], request.dayfirst)
     pairs = list(zip(dates.to_numpy().view("i8").tolist(), terms, strict=True))
     require_distinct(table, pairs, "maturity", table.key, chosen)
+    if not named:
+        _name_unused(table, [i for i in others if i not in chosen])
     layout = Layout(dict.fromkeys(chosen, max(terms)), family)
     rates, _ = _decimals(table, layout, read_numbers(table, chosen), beside, request.unit)
     if days is not None:
@@ -315,6 +318,24 @@ def _terms(
     kept = [i for i, cell in enumerate(cells) if cell in known]
     family = _layouts.family_of([found[cell] for cell in known])
     return table.take(kept), [known[cells[i]] for i in kept], family
+
+
+def _name_unused(table: Table, columns: list[int]) -> None:
+    """Warn of columns of words that tell the rows apart, or that hold a unit of time."""
+    cells = {i: {label(cell) for cell in set(table.text(i))} - {""} for i in columns}
+    unused = [
+        table.names[i]
+        for i, texts in cells.items()
+        if not has_number(texts)
+        and (len(texts) > 1 or any(years(f"1 {text}") not in (None, 1) for text in texts))
+        and could_matter(table.headings[i], list(texts))
+    ]
+    if unused:
+        warn(
+            f"these columns of {table.name} are not used: {listed(unused)}. If one tells curves "
+            "apart, choose its rows with where=. If one holds the unit of the maturities, give "
+            f"those in maturities=. If none matters, pass ignore={unused}"
+        )
 
 
 def _without_zero(

@@ -112,23 +112,23 @@ def from_counts(
     times = (counts - (0.0 if today is None else _checks.number("today", today))) / periods
     calendar = today is None and 1900 <= counts.min() <= 2300
     if (late := np.flatnonzero(times > _LONGEST)).size:
-        advice = "for years of the calendar, pass today= such as 2026"
+        advice = "pass per_year= the periods in a year, such as 12 for months or 365.25 for days"
+        if 1900 <= counts.min() <= 2300:
+            advice = "for years of the calendar, pass today= such as 2026"
+        elif 30_000 < counts.min() < 80_000:
+            advice = "if these are a spreadsheet's dates, format the column as dates"
         raise table.error(
             int(late[0]),
             f"{tidy(table.text(table.key)[late[0]])} under {heading} is over {_LONGEST:,} years "
-            f"away: {advice if calendar or today else 'for months, pass per_year=12'}",
+            f"away: {advice}",
         )
     if calendar and periods <= 12:
         warn(
             f"the times of {table.name} start at {counts.min():g}, and are counted from 0: if they "
             "are years of the calendar, pass today= such as 2026 with per_year=1, or else today=0"
         )
-    if (
-        per_year is None
-        and not said
-        and today is None
-        and (not headed or _like_months(table, times))
-    ):
+    in_years = counts.min() >= 1900  # of the calendar
+    if per_year is None and not (said or in_years) and (not headed or _like_months(table, counts)):
         warn(
             f"{table.name} does not give the unit of its times, so they are read as years, up to "
             f"{times.max():g}: pass per_year=1 to confirm this, or per_year=12 if they are months"
@@ -143,4 +143,7 @@ def _counts_steps(heading: str) -> bool:
 def _like_months(table: Table, times: FloatArray) -> bool:
     titled = re.search("MONTH|QUARTER", f"{table.title} {label(table.grid.sheet)}")
     dozens = np.count_nonzero(times) > 1 and not (times % 12).any()
-    return not (times % 1).any() and bool(titled or dozens or times.max() >= _LONGEST_LIFE)
+    marked = table.head_rows and table.stacks[table.key][-1]  # by a unit that is not understood
+    return not (times % 1).any() and bool(
+        titled or marked or dozens or times.max() >= _LONGEST_LIFE
+    )

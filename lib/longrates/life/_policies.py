@@ -1,5 +1,6 @@
 """A book of annuities and insurances."""
 
+import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -85,8 +86,11 @@ class Policies:
             raise ValueError(f"there is no row in {self.name}")
         object.__setattr__(self, "table", self.table.copy())
         rows = Rows(self.table, self.name)
-        rows.checked()
-        ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
+        _doubt_rows(rows)
+        given: Any = self.ignore
+        ignored = (
+            tuple(given) if pd.api.types.is_list_like(given) else (given,) * (given is not None)
+        )
         object.__setattr__(self, "ignore", ignored)
         for heading in ignored:
             rows.require_unused(heading)
@@ -182,6 +186,20 @@ class Policies:
             yield which, given.amounts[which], Contracts(lives.law, terms, lives.ages, *spans)
 
 
+def _doubt_rows(rows: Rows) -> None:
+    """Check the entries, and warn of rows that are valid but probably not meant."""
+    given, labels = rows.checked(), rows.table.index
+    if re.fullmatch(r"(?:grand )?totals?|sum", plain(labels[-1])):
+        warn(f"row {labels[-1]} of {rows.name} is valued as a policy: drop it if it is a total")
+    if (late := (given.deferrals >= 50) & (given.ages + given.deferrals > 105)).any():
+        row = int(late.argmax())
+        warn(
+            f"row {labels[row]} of {rows.name} starts at the age of "
+            f"{given.ages[row] + given.deferrals[row]:g}: a deferral is the number of years from "
+            "today, and not a retirement age or a year of the calendar"
+        )
+
+
 def _name_unused(rows: Rows, accounted_for: list[Hashable]) -> None:
     """Give one warning, with each column that could affect the value and does not."""
     known = {*REQUIRED, *OPTIONAL, *map(plain, accounted_for)}
@@ -194,8 +212,9 @@ def _name_unused(rows: Rows, accounted_for: list[Hashable]) -> None:
         f"{', '.join(map(repr, unused))}. "
         + f"If one holds the {lacking}, name it so, or map it with columns= in read_policies. "
         * bool(lacking)
-        + "If one selects the life table, such as sex, pass tables= and by=. Any other feature of "
-        f"the benefits is left out of the value. If none of them matters, pass ignore={unused}"
+        + "If one selects the life table, such as sex, pass tables= and by=. If one says which rows "
+        "are in force, choose them with where= in read_policies. Any other feature of the benefits "
+        f"is left out of the value. If none of them matters, pass ignore={unused}"
     )
 
 

@@ -7,6 +7,9 @@ from longrates.data.tables.grid import MOST_COLUMNS, UNNAMED, YEARS, Grid, has_n
 from longrates.data.tables.table import Table
 
 _DEEPEST = 12
+_UNITS = re.compile(
+    r"|UNITS?:?|[(\[].*[)\]]|(?:IN )?(?:YEAR|YR|QUARTER|MONTH|MTH|WEEK|DAY|JAHRE|MONATE)S?"
+)
 
 
 @dataclass(frozen=True)
@@ -108,9 +111,8 @@ def _qualifies(cells: list[str], key: int) -> bool:
     subject, others = label("".join(cells[key : key + 1])), list(filter(None, cells[key + 1 :]))
     if len(others) > 1 and all(map(YEARS.fullmatch, others)):
         return subject in ("", "YEAR", "PERIOD")
-    units = r"(?:UNITS?:?|[(\[].*[)\]]|(?:IN )?(?:YEARS|QUARTERS|MONTHS|WEEKS|DAYS))?"
     worded = (others or subject) and not has_number(cells)
-    return bool(worded and re.fullmatch(units, subject))
+    return bool(worded and _UNITS.fullmatch(subject))
 
 
 def _spread(level: list[str], own: list[str]) -> list[str]:

@@ -15,15 +15,15 @@ _ENCODINGS = [
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
     *("cp932", "euc_jis_2004", "cp1252"),
 ]
-# chardet expects prose, and takes a table of figures in UTF-16 for binary data.
-_AS_WORDS = bytes.maketrans(b"0123456789.,-/", b"etaoinshrdlucm")
+# chardet expects prose, and would take a table of figures in UTF-16 for binary data.
+_WIDE_FIGURE = re.compile(rb"\0[-\d.,/]")
 _MOST_FAULTS = 50
 _DIGIT = re.compile(r"\d").search
 
 
 def decode(name: str, raw: bytes) -> str:
     """The text, in whichever encoding it was saved."""
-    sample = raw.translate(_AS_WORDS)
+    sample = _WIDE_FIGURE.sub(b"\0e", raw)
     encoding = chardet.detect(sample, include_encodings=_ENCODINGS, max_bytes=LARGEST)["encoding"]
     if encoding is None:
         raise ValueError(f"{name} is not text, or has null bytes: save it again as CSV or .xlsx")
@@ -33,8 +33,8 @@ def decode(name: str, raw: bytes) -> str:
 def read_text(name: str, text: str, header_line: Callable[[Grid], int | None]) -> Grid:
     """The cells, split at the mark that separates the cells of the data rows.
 
-    A heading may contain any mark, so a header counts for a mark only if that mark also splits the
-    first row of data beneath it. Failing that, the mark that splits most rows evenly is taken.
+    A heading may contain any mark, so a header counts for a mark only if that mark also splits
+    the first rows of data beneath it. Failing that, the mark that splits most rows evenly is taken.
     """
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -44,8 +44,8 @@ def read_text(name: str, text: str, header_line: Callable[[Grid], int | None]) -
     for mark in (mark for mark in _DELIMITERS if mark in top):
         head = _split(name, top, mark)
         if (header := header_line(head)) is not None:
-            first = next(filter(_DIGIT, head.lines[header + 1 :]), None)
-            if first is None or _is_split(first, mark):
+            below = list(filter(_DIGIT, head.lines[header + 1 :]))[: 1 if mark == " " else 20]
+            if not below or any(_is_split(line, mark) for line in below):
                 return _split(name, text, mark)
         rows = (line for line in head.lines if _DIGIT(line) and _is_split(line, mark))
         widths = Counter(line.count(SEPARATOR) for line in rows)
