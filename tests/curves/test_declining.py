@@ -150,8 +150,8 @@ def test_labels_are_honoured_or_refused():
         lr.MixtureCurve(curves=[LOW, HIGH], weights=weights)
     rates = pd.Series({30: 0.03, 0: 0.035})
     assert lr.PiecewiseForward(starts=[0, 30], rates=rates).rates == (0.035, 0.03)
-    with pytest.raises(ValueError, match="which are not the starts"):
-        lr.PiecewiseForward(starts=[0, 40], rates=rates)
+    with pytest.warns(UserWarning, match="cannot be matched to the starts"):
+        assert lr.PiecewiseForward(starts=[0, 40], rates=rates).rates == (0.03, 0.035)
 
 
 @pytest.mark.parametrize(
