@@ -54,6 +54,11 @@ class Workbench(_bench_inputs.Inputs):
     last_liquid_point, ufr, convergence_point : float, optional
         By default those of EIOPA's workbook, or else 20 years, 3.5% compounded annually, and
         40 years past the first, but at least 60.
+    liquid_maturities : sequence of float, optional
+        The maturities in the yield file that are market quotes, if the others are interpolated.
+        For EIOPA's workbook they are found from the same month's ``Qb_SW`` workbook, which must
+        be in the same folder under EIOPA's name, or be the ``"calibration"`` in `yield_options`.
+        If neither is available, every year is taken as a quote, and `notes` has a warning.
     smoothing_speed, smoothing_weights : optional
         The `alpha` and `weights` of `SmoothedForward`. By default 0.11, or 0.4 for EIOPA's
         Sweden, with all the weight on the last liquid point.
