@@ -6,7 +6,7 @@ Time is in years. Rates are decimals, continuously compounded.
 import typing as _typing
 from importlib import import_module as _import_module
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each name is loaded from its package on first use, so a bond's price does not wait for SymPy.
 _HOMES = {

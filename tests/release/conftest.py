@@ -3,12 +3,13 @@ import os
 import subprocess
 import sys
 import tarfile
+import tomllib
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
-RELEASES = ["ce90648"]
+RELEASES = ["ce90648", "59ac037"]
 
 
 class Release:
@@ -16,6 +17,11 @@ class Release:
 
     def __init__(self, folder):
         self.folder = folder
+        project = tomllib.loads((folder / "pyproject.toml").read_text("utf-8"))["project"]
+        self.version = project["version"]
+        # What pip wrote for the command. An editable installation keeps it after a `git pull`.
+        module, function = project["scripts"]["longrates"].split(":")
+        self.script = f"import sys; from {module} import {function}; sys.exit({function}())"
 
     def python(self, *arguments):
         settings = os.environ | {"PYTHONPATH": str(self.folder / "lib")}
@@ -24,16 +30,30 @@ class Release:
         return subprocess.check_output([sys.executable, *arguments], env=settings, text=True)
 
 
-@pytest.fixture(scope="session", params=RELEASES)
-def release(request, tmp_path_factory):
+def unpack(commit, folder):
     try:
-        archive = subprocess.check_output(["git", "archive", request.param], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"git cannot find commit {request.param} here: fetch the whole history")
-    folder = tmp_path_factory.mktemp("release")
+        pytest.skip(f"git cannot find commit {commit} here: fetch the whole history")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         for member in files:
             if member.isfile():
                 (path := folder / member.name).parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(files.extractfile(member).read())
     return Release(folder)
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def release(request, tmp_path_factory):
+    return unpack(request.param, tmp_path_factory.mktemp("release"))
+
+
+@pytest.fixture(scope="session", params=RELEASES[:1])
+def first_release(request, tmp_path_factory):
+    return unpack(request.param, tmp_path_factory.mktemp("release"))
+
+
+@pytest.fixture(scope="session", params=RELEASES[1:])
+def later_release(request, tmp_path_factory):
+    """A release after the first, which had no `Workbench`, no record and no programs in `docs`."""
+    return unpack(request.param, tmp_path_factory.mktemp("release"))

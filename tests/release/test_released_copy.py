@@ -1,5 +1,6 @@
 """A reader's copy that a release wrote still runs, with its own checks, builds and updates."""
 
+import json
 import re
 import shutil
 
@@ -9,10 +10,13 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from longrates import __version__
 from longrates.publishing._chapters import notebooks, why_not_runnable
+from longrates.publishing._copy import source
+from longrates.publishing._fingerprint import fingerprint
 from longrates.publishing.cli import main
 
-PROGRAM = "from longrates.book._cli import main; main()"
 EDITED, RAN = "chapters/foundations/bonds.ipynb", "chapters/returns/law.ipynb"
+RECORD, OUTPUT = "_edition.json", "chapters/practice/workbench-output"
+SAVE = "import sys, longrates as lr; lr.book.Workbench(output_folder=sys.argv[1]).save()"
 
 
 def files(folder):
@@ -20,11 +24,26 @@ def files(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
 
 
-def work_in(folder):
-    """Edit one chapter, and store other outputs in another."""
+def this_edition(folder, *options):
+    assert main(["lab", str(folder), "--copy-only", *options]) == 0
+    return files(folder)
+
+
+def revised(old, new):
+    """The files whose text or code differs between two editions. There may be none."""
+    both = (old.keys() & new.keys()) - {RECORD}
+    return {n for n in both if fingerprint(n, old[n]).text != fingerprint(n, new[n]).text}
+
+
+def work_in(folder, release):
+    """Edit one chapter, store other outputs in another, and save the workbench's files."""
+    if release.version != "0.1.0":
+        release.python("-c", SAVE, folder / OUTPUT)
+        assert (folder / OUTPUT / "workbench.xlsx").is_file()
     notebook = nbformat.read(folder / EDITED, as_version=4)
     notebook.cells[2:2] = [
         new_markdown_cell("A reader's own note."),
+        new_code_cell("import longrates as lr"),
         new_code_cell("print('Mine:', round(lr.FlatCurve(0.03).discount(100), 4))"),
     ]
     nbformat.write(notebook, folder / EDITED)
@@ -36,50 +55,61 @@ def work_in(folder):
 
 @pytest.mark.parametrize("options", [[], ["--student"]])
 def test_an_update_gives_this_edition_and_keeps_the_readers_work(release, tmp_path, options):
-    release.python("-c", PROGRAM, "lab", old := tmp_path / "old", "--copy-only", *options)
-    work_in(old)
+    release.python("-c", release.script, "lab", old := tmp_path / "old", "--copy-only", *options)
+    new = this_edition(tmp_path / "new", *options)
+    changes = revised(files(old), new)
+    work_in(old, release)
     before = files(old)
     assert main(["lab", str(old), "--update", "--copy-only"]) == 0
-    assert main(["lab", str(tmp_path / "new"), "--copy-only", *options]) == 0
-    after, expected = files(old), files(tmp_path / "new")
-    (saved,) = [name for name in after if name.startswith(RAN.replace(".ipynb", ".run-"))]
-    expected |= {
-        EDITED: before[EDITED],
-        EDITED.replace(".ipynb", f".new-{__version__}.ipynb"): expected[EDITED],
-        saved: before[RAN],
-    }
-    del expected["_edition.json"], after["_edition.json"]
+    after, expected = files(old), before | new | {EDITED: before[EDITED]}
+    if EDITED in changes:
+        expected[EDITED.replace(".ipynb", f".new-{__version__}.ipynb")] = new[EDITED]
+    saved = RAN.replace(".ipynb", f".run-{release.version}.ipynb") if RAN in changes else RAN
+    expected[saved] = before[RAN]
+    del expected[RECORD], after[RECORD]
     assert [name for name in after | expected if after.get(name) != expected.get(name)] == []
+
+
+def test_the_hashes_in_a_copys_record_are_still_those_of_its_files(later_release, tmp_path):
+    later_release.python("-c", later_release.script, "lab", tmp_path, "--copy-only")
+    given = files(tmp_path)
+    recorded = json.loads(given.pop(RECORD))["written"]
+    assert EDITED in recorded
+    assert recorded == {
+        name: vars(fingerprint(name, content, later_release.version))
+        for name, content in given.items()
+    }
 
 
 @pytest.mark.slow
 def test_an_edited_copy_runs_and_builds_and_then_updates_and_builds(release, tmp_path, capfd):
-    release.python("-c", PROGRAM, "lab", tmp_path, "--copy-only")
-    work_in(tmp_path)
-    before = files(tmp_path)
-    runnable = [path for path in notebooks(tmp_path) if not why_not_runnable(path)]
+    release.python("-c", release.script, "lab", copy := tmp_path / "old", "--copy-only")
+    changes = revised(files(copy), this_edition(tmp_path / "new"))
+    work_in(copy, release)
+    before = files(copy)
+    runnable = [path for path in notebooks(copy) if not why_not_runnable(path)]
 
     def build(*options):
         """What the command printed. Sphinx's warnings do not stop a copy with earlier pages."""
-        status, printed = main(["book", str(tmp_path), *options]), capfd.readouterr()
+        status, printed = main(["book", str(copy), *options]), capfd.readouterr()
         assert status == 0, printed.err
         assert not re.findall(".*(?:WARNING|ERROR): .*", printed.err)
         return printed.out
 
     def page(name):
-        return (tmp_path / "_build/html" / name).with_suffix(".html").read_text("utf-8")
+        return (copy / "_build/html" / name).with_suffix(".html").read_text("utf-8")
 
     printed = build()
     assert runnable
-    assert all(f"Ran {path.relative_to(tmp_path)}" in printed for path in runnable)
-    assert "--update" in printed
+    assert all(f"Ran {path.relative_to(copy)}" in printed for path in runnable)
+    assert ("--update" in printed) == bool(changes)
     assert "own note." in page(EDITED)
     assert "Mine: 0.0498" in page(EDITED)
-    shutil.rmtree(tmp_path / "_build")
-    assert files(tmp_path) == before
+    shutil.rmtree(copy / "_build")
+    assert files(copy) == before
 
     # Every chapter of both editions has run, above or in its own test.
-    assert main(["lab", str(tmp_path), "--update", "--copy-only"]) == 0
+    assert main(["lab", str(copy), "--update", "--copy-only"]) == 0
     assert "--update" not in build("--no-execute")
     assert "own note." in page(EDITED)
-    assert "<h1" in page("chapters/beyond/future.ipynb")
+    assert all("<h1" in page(path.relative_to(source())) for path in notebooks(source()))

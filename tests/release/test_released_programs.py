@@ -7,14 +7,18 @@ import json
 import re
 import subprocess
 import sys
+import tomllib
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import longrates as lr
+from longrates.data.publishers import SOURCES, missing
+from longrates.publishing._record import in_order
 
 DESCRIBE = Path(__file__).with_name("describe.py")
 
@@ -22,6 +26,12 @@ DESCRIBE = Path(__file__).with_name("describe.py")
 @pytest.fixture(scope="module")
 def released(release):
     return json.loads(release.python(DESCRIBE))
+
+
+def test_this_edition_has_one_version_and_it_is_later(release):
+    settings = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    assert settings["project"]["version"] == lr.__version__
+    assert in_order(lr.__version__) > in_order(release.version)
 
 
 def breaks(old, new):
@@ -64,33 +74,40 @@ def test_a_break_is_noticed(released, spoil, noticed):
     assert noticed in found
 
 
-def test_the_commands_flags_are_kept(release):
-    program = "from longrates.book._cli import main; main()"
+def test_the_commands_flags_are_kept_under_the_releases_own_script(release):
     for command in ([], ["lab"], ["book"]):
-        asked = ["-c", program, *command, "--help"]
+        asked = ["-c", release.script, *command, "--help"]
         helps = release.python(*asked), subprocess.check_output([sys.executable, *asked], text=True)
         before, now = (set(re.findall(r"--[\w-]+", text)) for text in helps)
         assert before
         assert before <= now
 
 
-@pytest.mark.parametrize(
-    ("module", "names"),
-    [
-        ("longrates.book._cli", ["main"]),  # in the script that pip wrote
-        ("longrates.book._print", ["setup"]),  # in a reader's _config.yml
-        ("longrates._checks", None),  # the page on adding a model taught all of these two
-        ("longrates.models._decay", None),
-    ],
-)
-def test_the_private_paths_that_were_taught_or_installed_still_import(release, module, names):
-    source = (release.folder / "lib" / module.replace(".", "/")).with_suffix(".py")
+def test_the_extensions_in_a_readers_configuration_still_import(release):
+    settings = yaml.safe_load((release.folder / "_config.yml").read_text("utf-8"))
+    ours = [name for name in settings["sphinx"]["extra_extensions"] if name.startswith("longrates")]
+    assert ours
+    assert all(callable(import_module(name).setup) for name in ours)
+
+
+@pytest.mark.parametrize("module", ["longrates._checks", "longrates.models._decay"])
+def test_the_private_modules_that_the_first_edition_taught_still_import(first_release, module):
+    source = (first_release.folder / "lib" / module.replace(".", "/")).with_suffix(".py")
     body = ast.parse(source.read_text("utf-8")).body
     functions = {node.name for node in body if isinstance(node, ast.FunctionDef)}
-    wanted = set(names or (name for name in functions if not name.startswith("_")))
+    wanted = {name for name in functions if not name.startswith("_")}
     assert wanted
-    assert wanted <= functions
     assert not wanted - set(dir(import_module(module)))
+
+
+def program_in(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+
+
+def test_the_programs_that_taught_how_to_extend_the_library_still_pass(later_release):
+    program = program_in(later_release.folder / "docs/adding.md")
+    assert any(isinstance(node, ast.Assert) for node in ast.parse(program).body)
+    exec(compile(program, "adding.md", "exec", optimize=0), {"__name__": "__main__"})
 
 
 def test_the_releases_examples_give_what_they_gave(release, monkeypatch, tmp_path):
@@ -100,8 +117,8 @@ def test_the_releases_examples_give_what_they_gave(release, monkeypatch, tmp_pat
     for path in sorted((release.folder / "lib").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             text = ast.get_docstring(node) if isinstance(node, documented) else None
-            # Those that read a publisher's file run in today's own docstrings, if it is at hand.
-            if text and not re.search(r"datasets\.\w+_yields", text):
+            # An example that reads a publisher's file runs only if the file is at hand.
+            if text and not missing([name for name in SOURCES if f"datasets.{name}(" in text]):
                 name, names = getattr(node, "name", path.stem), {"lr": lr, "np": np}
                 test = doctest.DocTestParser().get_doctest(text, names, name, path.name, 0)
                 runner.run(test, out=report.append)
