@@ -161,7 +161,8 @@ def _are_row_numbers(labels: "pd.Index") -> bool:
     if not pd.api.types.is_integer_dtype(labels):
         return False
     ordered = labels.sort_values()
-    return is_default(ordered) or (labels.name is None and is_default(ordered - ordered[0]))
+    early = labels.name is None and ordered[0] < 10  # which the ages of a life table seldom are
+    return is_default(ordered - ordered[0] if early else ordered)
 
 
 def _same_set(labels: "pd.Index", theirs: "pd.Index") -> bool:

@@ -207,12 +207,11 @@ def _name_unused(rows: Rows, accounted_for: list[Hashable]) -> None:
     if not (unused := [name for name, cells in columns if could_matter(name, cells)]):
         return
     lacking = " or ".join(column for column in OPTIONAL if rows.find(column) is None)
+    mapping = f"If one holds the {lacking}, name it so, or map it with columns= in read_policies. "
     warn(
         f"these columns of {rows.name} are not used in the valuation: "
-        f"{', '.join(map(repr, unused))}. "
-        + f"If one holds the {lacking}, name it so, or map it with columns= in read_policies. "
-        * bool(lacking)
-        + "If one selects the life table, such as sex, pass tables= and by=. If one says which rows "
+        f"{', '.join(map(repr, unused))}. {mapping if lacking else ''}"
+        "If one selects the life table, such as sex, pass tables= and by=. If one says which rows "
         "are in force, choose them with where= in read_policies. Any other feature of the benefits "
         f"is left out of the value. If none of them matters, pass ignore={unused}"
     )
