@@ -14,7 +14,7 @@ from longrates.data.tables import facets, reading
 from longrates.data.tables.grid import SEPARATOR, as_list, has_number, label, listed, tidy
 from longrates.data.tables.table import Table
 from longrates.life import CashFlows
-from longrates.life.unused_columns import could_matter
+from longrates.life.policy_doubts import could_matter
 
 _MONEY_SIGNS = re.compile(_amounts.CURRENCY + r"|[()]")
 _NOT_MONEY = re.compile(r"\b(?:AGE|RATE|FACTOR|COUNT|NUMBER|CUMULATIVE)S?\b")

@@ -9,7 +9,7 @@ import pandas as pd
 from longrates._checks import FloatArray
 from longrates._warnings import warn
 from longrates.curves.quotes import Compounding, from_discount_basis
-from longrates.data import _conventions, _layouts, _units
+from longrates.data import _conventions, _layouts, _left_out, _units
 from longrates.data._layouts import UNIT_HEADING, Layout, series_of
 from longrates.data._maturities import LONGEST, Given, read_maturities, years
 from longrates.data._series import BILL_DAYS, BILLS, UNKNOWN, Family, Kind, identify
@@ -20,7 +20,6 @@ from longrates.data.tables.facets import constants, require_distinct, values
 from longrates.data.tables.grid import LARGEST, SEPARATOR, has_number, label, listed, words
 from longrates.data.tables.reading import FindKey
 from longrates.data.tables.table import Table
-from longrates.life.unused_columns import could_matter
 
 _DATE = re.compile(
     r"(?:(?:OBSERVATION|AS[-_ ]?OF|TRADE|VALUATION|REFERENCE|REF|CURVE|EFFECTIVE)[_ ]?)?DATES?"
@@ -255,7 +254,7 @@ def _read_list(
         table, _ = table.beside(chosen[0], keys)
     table, terms, family = _terms(table, request.given, keys is None, named=named)
     if 0 in terms:
-        table, terms = _without_zero(table, terms, chosen, quietly=request.ignore_zero)
+        table, terms = _left_out.without_zero(table, terms, chosen, quietly=request.ignore_zero)
     beside = constants(table)
     if len(series := {*table.text(table.key)}) < 500 and named:
         beside += " ; " + label(" ; ".join(sorted(series)))
@@ -265,7 +264,7 @@ def _read_list(
     pairs = list(zip(dates.to_numpy().view("i8").tolist(), terms, strict=True))
     require_distinct(table, pairs, "maturity", table.key, chosen)
     if not named:
-        _name_unused(table, [i for i in others if i not in chosen])
+        _left_out.name_unused(table, [i for i in others if i not in chosen])
     layout = Layout(dict.fromkeys(chosen, max(terms)), family)
     rates, _ = _decimals(table, layout, read_numbers(table, chosen), beside, request.unit)
     if days is not None:
@@ -318,38 +317,6 @@ def _terms(
     kept = [i for i, cell in enumerate(cells) if cell in known]
     family = _layouts.family_of([found[cell] for cell in known])
     return table.take(kept), [known[cells[i]] for i in kept], family
-
-
-def _name_unused(table: Table, columns: list[int]) -> None:
-    """Warn of columns of words that tell the rows apart, or that hold a unit of time."""
-    cells = {i: {label(cell) for cell in set(table.text(i))} - {""} for i in columns}
-    unused = [
-        table.names[i]
-        for i, texts in cells.items()
-        if not has_number(texts)
-        and (len(texts) > 1 or any(years(f"1 {text}") not in (None, 1) for text in texts))
-        and could_matter(table.headings[i], list(texts))
-    ]
-    if unused:
-        warn(
-            f"these columns of {table.name} are not used: {listed(unused)}. If one tells curves "
-            "apart, choose its rows with where=. If one holds the unit of the maturities, give "
-            f"those in maturities=. If none matters, pass ignore={unused}"
-        )
-
-
-def _without_zero(
-    table: Table, terms: list[float], columns: list[int], *, quietly: bool
-) -> tuple[Table, list[float]]:
-    """At maturity 0 nothing is discounted, so a rate there suggests rows that count from 0."""
-    at_zero = table.take(i for i, term in enumerate(terms) if term == 0)
-    if not quietly and any(re.search("[1-9]", "".join(at_zero.text(i))) for i in columns):
-        warn(
-            f"the rate at maturity 0, in {table.grid.place(at_zero.rows[0])} of {table.name}, is "
-            "left out. If that column only numbers the rows, pass the maturity of each row as "
-            "maturities=[1, 2, ...]. If the rate is not needed, pass ignore=[0]"
-        )
-    return table.take(i for i, term in enumerate(terms) if term), list(filter(None, terms))
 
 
 def _dates_across(

@@ -1,6 +1,5 @@
 """A book of annuities and insurances."""
 
-import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,15 +9,14 @@ import pandas as pd
 
 from longrates import _checks
 from longrates._checks import FloatArray
-from longrates._warnings import warn
 from longrates.curves.base import Curve, check_curve
 from longrates.life._cash_flows import CashFlows
 from longrates.life._laws import Indices, groups
 from longrates.life._makeham import Makeham
 from longrates.life._many import LONGEST, Contracts, Terms, expected_payments
 from longrates.life.life_table import LifeTable
-from longrates.life.policy_columns import OPTIONAL, REQUIRED, Rows, plain
-from longrates.life.unused_columns import could_matter
+from longrates.life.policy_columns import Rows
+from longrates.life.policy_doubts import check_rows, name_unused
 
 Mortality = LifeTable | Makeham
 
@@ -86,7 +84,7 @@ class Policies:
             raise ValueError(f"there is no row in {self.name}")
         object.__setattr__(self, "table", self.table.copy())
         rows = Rows(self.table, self.name)
-        _doubt_rows(rows)
+        check_rows(rows)
         given: Any = self.ignore
         ignored = (
             tuple(given) if pd.api.types.is_list_like(given) else (given,) * (given is not None)
@@ -171,7 +169,7 @@ class Policies:
             else:
                 inside, wanted = given.ages < 200, "below 200"
             rows.require("age", inside | (choice != number), wanted)
-        _name_unused(rows, [*self.ignore, *(by if isinstance(by, tuple | list) else [by])])
+        name_unused(rows, [*self.ignore, *(by if isinstance(by, tuple | list) else [by])])
         kinds = 4 * given.frequencies.astype(np.intp) + 2 * given.on_death + given.in_advance
         for which in groups(kinds * len(laws) + choice):
             first = which[0]
@@ -184,37 +182,6 @@ class Policies:
             )
             spans = given.deferrals[which], given.terms[which]
             yield which, given.amounts[which], Contracts(lives.law, terms, lives.ages, *spans)
-
-
-def _doubt_rows(rows: Rows) -> None:
-    """Check the entries, and warn of rows that are valid but probably not meant."""
-    given, labels = rows.checked(), rows.table.index
-    if re.fullmatch(r"(?:grand )?totals?|sum", plain(labels[-1])):
-        warn(f"row {labels[-1]} of {rows.name} is valued as a policy: drop it if it is a total")
-    if (late := (given.deferrals >= 50) & (given.ages + given.deferrals > 105)).any():
-        row = int(late.argmax())
-        warn(
-            f"row {labels[row]} of {rows.name} starts at the age of "
-            f"{given.ages[row] + given.deferrals[row]:g}: a deferral is the number of years from "
-            "today, and not a retirement age or a year of the calendar"
-        )
-
-
-def _name_unused(rows: Rows, accounted_for: list[Hashable]) -> None:
-    """Give one warning, with each column that could affect the value and does not."""
-    known = {*REQUIRED, *OPTIONAL, *map(plain, accounted_for)}
-    columns = ((name, cells) for name, cells in rows.table.items() if plain(name) not in known)
-    if not (unused := [name for name, cells in columns if could_matter(name, cells)]):
-        return
-    lacking = " or ".join(column for column in OPTIONAL if rows.find(column) is None)
-    mapping = f"If one holds the {lacking}, name it so, or map it with columns= in read_policies. "
-    warn(
-        f"these columns of {rows.name} are not used in the valuation: "
-        f"{', '.join(map(repr, unused))}. {mapping if lacking else ''}"
-        "If one selects the life table, such as sex, pass tables= and by=. If one says which rows "
-        "are in force, choose them with where= in read_policies. Any other feature of the benefits "
-        f"is left out of the value. If none of them matters, pass ignore={unused}"
-    )
 
 
 def _mortality(
