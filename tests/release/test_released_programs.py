@@ -13,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -110,16 +111,18 @@ def test_the_programs_that_taught_how_to_extend_the_library_still_pass(later_rel
     exec(compile(program, "adding.md", "exec", optimize=0), {"__name__": "__main__"})
 
 
+# A later edition may warn of a doubtful input, but the result must be the same.
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_releases_examples_give_what_they_gave(release, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    runner, report = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), []
+    runner, report = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS), []
     documented = (ast.Module, ast.ClassDef, ast.FunctionDef)
     for path in sorted((release.folder / "lib").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             text = ast.get_docstring(node) if isinstance(node, documented) else None
             # An example that reads a publisher's file runs only if the file is at hand.
             if text and not missing([name for name in SOURCES if f"datasets.{name}(" in text]):
-                name, names = getattr(node, "name", path.stem), {"lr": lr, "np": np}
+                name, names = getattr(node, "name", path.stem), {"lr": lr, "np": np, "pd": pd}
                 test = doctest.DocTestParser().get_doctest(text, names, name, path.name, 0)
                 runner.run(test, out=report.append)
     assert runner.tries > 200
