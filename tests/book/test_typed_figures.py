@@ -48,3 +48,15 @@ def test_the_front_pages_prices_are_those_that_the_chapters_print(group, chapter
     prices = [price for bar in bars.values() for price in bar]
     for row, price in zip(rows, prices, strict=True):
         assert re.search(rf"{row}.* {re.escape(str(price))}\b", tables)
+
+
+def test_the_guarantee_uses_the_treasury_volatility_and_factors_of_the_earlier_chapter():
+    earlier, later = (
+        "\n".join(cell.source for cell in cells(name))
+        for name in ("foundations/factors", "practice/guarantee")
+    )
+    observed = float(re.search(r"^observed = (\S+)", later, re.MULTILINE)[1])
+    at_twenty = typed("treasury_volatility")[typed("quoted").index(20)]
+    assert 100 * observed == pytest.approx(at_twenty)
+    model = re.compile(r"^treasuries = lr\.MultiFactorVasicek\(\n.*\n\)", re.MULTILINE)
+    assert model.search(later)[0] == model.search(earlier)[0]
