@@ -41,11 +41,11 @@ def read_improvement_scale(
     Examples
     --------
     >>> import io
-    >>> file = io.StringIO("Age,2021,2022+\n100,50%,20%\n101,0%,0%")
+    >>> file = io.StringIO("Age,2021,2022+\n100,5%,2%\n101,0%,0%")
     >>> scale = lr.read_improvement_scale(file)
     >>> table = lr.LifeTable(q=[0.5, 1], first_age=100)
-    >>> round(table.improved(scale, base_year=2020, year=2023).q[0], 12)  # 0.5 * 0.5 * 0.8 * 0.8
-    0.16
+    >>> round(table.improved(scale, base_year=2020, year=2023).q[0], 12)  # 0.5 * 0.95 * 0.98**2
+    0.45619
     """
     if unit is not None:
         _checks.choice("unit", unit, _mortality.DIVISORS)

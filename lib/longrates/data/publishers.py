@@ -55,7 +55,8 @@ def find(name: str) -> Path | None:
     """The copy of the file `name` that is at hand, if there is one."""
     own = os.environ.get("LONGRATES_DATA")
     folders = [Path(own).expanduser(), _cache()] if own else [_cache()]
-    return next((path for folder in folders if (path := folder / name).is_file()), None)
+    # Unlike Path.is_file, this does not raise for a folder that the user may not enter.
+    return next((path for folder in folders if os.path.isfile(path := folder / name)), None)
 
 
 def missing(datasets: list[str]) -> str | None:
