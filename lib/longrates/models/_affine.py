@@ -29,7 +29,7 @@ _FOR_EVER = 1e150
 class AffineModel(ShortRateModel):
     r"""A `ShortRateModel` whose bond price is :math:`\exp(A(\tau) - B(\tau) r)`.
 
-    The base of `Vasicek` and `CIR`.
+    This is the base class of `Vasicek` and `CIR`.
 
     Examples
     --------
@@ -67,24 +67,27 @@ class AffineModel(ShortRateModel):
     ) -> HistoryFit[Self]:
         """Estimate the model from a history of short rates, by exact maximum likelihood.
 
-        A history shows P alone, so the price of risk is taken as given. `HistoryFit`
-        has an example.
+        A history identifies only the dynamics under P, so the market price of risk is taken as
+        given. See `HistoryFit` for an example.
 
         Parameters
         ----------
         rates : pandas.Series or sequence of float
-            Decimals, and for CIR positive. A NaN is a gap, which is stepped over.
+            The short rates, as decimals. For CIR they must be positive. A NaN is a missing
+            observation, and is skipped.
         dt : float, optional
-            Years from each rate to the next. By default the Series' dates give the
-            steps, in calendar time, and may be uneven.
+            The time between observations, in years. By default the Series' dates give the steps, in
+            calendar time, and may be uneven.
         risk_slope, risk_constant : float
-            The price of risk, as in the model. Only Vasicek has the second.
+            The parameters of the market price of risk, as in the model. Only Vasicek has
+            `risk_constant`.
 
         Warns
         -----
         UserWarning
-            If the span is too short to tell mean reversion: the speed under P times
-            the span is below 14.1, as it is for 95% of random walks.
+            If the sample is too short to distinguish mean reversion from a random walk: the speed
+            of mean reversion under P times the sample's length in years is below 14.1, as it is for
+            95% of random walks.
         """
         return fit_history(
             cls, rates, dt, risk_slope, risk_constant, cls._has_square_root("fit"), _rates_under_p
@@ -103,22 +106,22 @@ class AffineModel(ShortRateModel):
     ) -> CurveFit[Self]:
         """Fit the model under Q to `curve`'s zero rates at `maturities`, by least squares.
 
-        A parameter that is given is held, and the others are fitted. One curve says
-        little of `kappa` and `sigma`, so hold them if you mean to extrapolate.
-        `CurveFit` has an example.
+        Any parameter that you pass is held fixed, and the others are fitted. A single curve
+        identifies `kappa` and `sigma` only weakly, so fix them if you intend to extrapolate. See
+        `CurveFit` for an example.
 
         Warns
         -----
         UserWarning
-            Once, if a parameter runs to an end of its range, or if fitting `kappa` or
-            `sigma` gives a long yield outside -5% to 25%, or a level beyond 50%.
+            A single warning is given if a parameter reaches a bound, or if fitting `kappa` or
+            `sigma` gives a long yield outside -5% to 25%, or a long-run mean beyond 50%.
 
         Notes
         -----
-        `kappa` is sought from 0.001 to 10. `sigma` is at most 0.05 for Vasicek and 0.5 for
-        CIR, or three times that if the model then matches the curve exactly. `r0` is no
-        further from the observed rates than 5 points plus twice their range. CIR's `r0`
-        may be 0 with no warning.
+        The search for `kappa` runs from 0.001 to 10. `sigma` is at most 0.05 for Vasicek and 0.5
+        for CIR, or three times that if the model then matches the curve exactly. `r0` is no further
+        from the observed rates than 5 percentage points plus twice their range. CIR's `r0` may be 0
+        with no warning.
         """
         given = {"kappa": kappa, "theta": theta, "sigma": sigma, "r0": r0}
         return fit_curve(
@@ -129,7 +132,7 @@ class AffineModel(ShortRateModel):
     def transition(
         self, horizon: ArrayLike, *, short_rate: ArrayLike | None = None, measure: Measure = "Q"
     ) -> Distribution:
-        """The exact law of the short rate `horizon` years from today.
+        """The exact distribution of the short rate `horizon` years from today.
 
         `measure` is as in `simulate`.
         """
@@ -153,8 +156,8 @@ class AffineModel(ShortRateModel):
     ) -> Paths:
         """Draw paths of the short rate and its integral, starting from `r0` at time 0.
 
-        The rate is exact on any grid under every measure. Each model says how exact the
-        integral and the density are.
+        The rate is simulated exactly, on any grid and under every measure. Each model's
+        documentation states the accuracy of the integral and of the density.
 
         Parameters
         ----------
@@ -162,26 +165,29 @@ class AffineModel(ShortRateModel):
             Strictly increasing times at which to record the paths. They need not be evenly
             spaced, or begin at 0.
         paths : int
-            How many.
+            The number of paths.
         rng : int, numpy.random.Generator or numpy.random.SeedSequence, optional
             The only source of randomness. Without it, every call differs.
         measure : "Q", "P", "long_forward" or ForwardMeasure
-            Risk-neutral, real-world, or with the long bond or a dated bond as numeraire.
+            The risk-neutral measure, the real-world measure, or the measure whose numeraire is the
+            long bond or a bond of a given maturity.
         density : bool
-            Whether to give the density of Q against P along each path as well.
+            Whether to return the Radon-Nikodym density of Q with respect to P along each path as
+            well.
         max_step : float, optional
-            Step at least this finely between `times`, without recording the steps. By
-            default a model takes the steps that it needs for so many paths.
+            The longest time step between `times`. The intermediate steps are not recorded. By
+            default the model chooses a step that is short enough for the number of paths.
 
         Warns
         -----
         UserWarning
-            If `max_step` leaves a bias that is larger than the standard error.
+            If `max_step` leaves a discretisation bias that is larger than the standard error.
 
         Raises
         ------
         MemoryError
-            Before any work, if the result would not fit in the memory that is free.
+            Raised before the simulation starts, if the result would not fit in the available
+            memory.
         """
         self._require_own_prices()
         recorded = _checks.grid("times", times)
@@ -193,18 +199,18 @@ class AffineModel(ShortRateModel):
         return self._draw(recorded, *grid, paths=count, rng=rng, measure=measure, density=density)
 
     def bond_coefficients(self, t: Values, maturity: Values) -> Pair:
-        """A and B in a bond's log price, ``A - B r``. They depend only on the time to run."""
+        """A and B in the log bond price, ``A - B r``, as functions of time to maturity alone."""
         left = np.asarray(maturity - t, dtype=float)
         return -left * self._zero_rate_from(left, 0.0), self._loading(left)
 
     def long_bond_coefficients(self, t: Values) -> Pair:
-        """The long bond grows at the long yield, and has the limit of the loading."""
+        """The long bond's coefficients: it grows at the long yield, with the limiting loading."""
         return self.long_yield * t, self._loading(np.asarray(_FOR_EVER))
 
     def step(
         self, state: FloatArray, t: float, dt: float, rng: np.random.Generator, measure: Measure
     ) -> tuple[FloatArray, ...]:
-        """One step of `simulate`: the new rates, their areas, and the change in the log density."""
+        """One step of `simulate`: the new rates, their integrals and the change in log density."""
         moving, record = np.zeros((3, len(state))), np.empty((3, 1, len(state)))
         moving[0] = state
         stepper = self._stepper(np.array([t, t + dt], dtype=float), measure, density=True)
@@ -212,7 +218,7 @@ class AffineModel(ShortRateModel):
         return tuple(moving)
 
     def state_law(self, state: Values, t: float, later: Values, measure: Measure) -> Any:
-        """The exact law of the rate at time `later`, given `state`, the rate at time `t`."""
+        """The exact distribution of the rate at time `later`, given the rate `state` at `t`."""
         years = np.asarray(later - t, dtype=float)
         return self._transition(years, np.asarray(state, dtype=float), seen_from(measure, t))
 

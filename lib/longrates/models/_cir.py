@@ -69,21 +69,23 @@ class CIR(AffineModel):
     Parameters
     ----------
     kappa, theta : float
-        Speed of mean reversion and level under Q. Neither is negative.
+        The speed of mean reversion and the long-run mean under Q. Both must be non-negative.
     sigma : float
-        Volatility, not negative. Feller's condition, ``2 kappa theta >= sigma**2``, may fail.
+        The volatility parameter, non-negative. The Feller condition, ``2 kappa theta >= sigma**2``,
+        need not hold.
     r0 : float
-        Today's short rate, not negative.
+        Today's short rate, non-negative.
     risk_slope : float
-        :math:`\xi` in the price of risk. It changes the speed under P to
-        ``kappa - sigma * risk_slope``, and no price.
+        The coefficient :math:`\xi` in the market price of risk. It changes the speed of mean
+        reversion under P to ``kappa - sigma * risk_slope``, and does not affect prices.
 
     Notes
     -----
-    `simulate` draws the rate from its noncentral chi-square law and never floors it. The
-    integral and the density are built from the two ends of each step and have weak order 2:
-    halving the steps quarters the bias of a mean. By default it steps only to `times` if the
-    bias is then below the standard error, and otherwise finely enough to leave a tenth of it.
+    `simulate` draws the rate from its noncentral chi-square distribution and never truncates it at
+    zero. The integral and the density are approximated from the endpoints of each step, with weak
+    order 2: halving the step divides the bias of an expectation by four. By default the simulation
+    steps directly between `times` if the resulting bias is below the standard error. Otherwise it
+    takes steps short enough to reduce the bias to a tenth of the standard error.
 
     Examples
     --------
@@ -98,26 +100,26 @@ class CIR(AffineModel):
 
     @property
     def long_yield(self) -> float:
-        """``2 kappa theta / (kappa + sqrt(kappa**2 + 2 sigma**2))``, or `r0` if nothing moves."""
+        """``2 kappa theta / (kappa + sqrt(kappa**2 + 2 sigma**2))``, or `r0` if r is constant."""
         return self._far_end
 
     def log_transform(self, s: ComplexArray, horizon: float, measure: Measure) -> ComplexArray:
-        """The solution of the bond's Riccati equation, with `s` times the rate."""
+        """The log Laplace transform of the integrated rate, from the bond's Riccati equation."""
         if self.sigma == 0:
             return np.asarray(-s * horizon * self._average_law(horizon, measure)._mean)
         return self._transform(horizon, measure)(np.asarray(s, dtype=complex))
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """The law of the average rate, by inverting its Laplace transform."""
+        """The distribution of the average rate, by inverting its Laplace transform."""
         laws = [self._average_law(years, measure) for years in np.ravel(horizon).tolist()]
         return Stacked.of(laws, np.shape(horizon))
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """Under Q, ``theta`` and ``theta (sigma / kappa)**2``."""
+        """The long-run mean and variance: under Q, ``theta`` and ``theta (sigma / kappa)**2``."""
         return averages.long_run(self._factor(measure), measure)
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """Under Q, ``kappa**2 (x - theta)**2 / (2 sigma**2 x)`` at an average of x."""
+        """The rate function at x: under Q, ``kappa**2 (x - theta)**2 / (2 sigma**2 x)``."""
         (mean, _), x = self.long_run(measure), _checks.numbers("average", average, "positive")
         require_noise(self.sigma)
         return averages.cost(x, mean, (self.sigma / self._factor(measure).speed) ** 2)

@@ -26,28 +26,28 @@ _FAR = 1e4 * np.array([1.0, 2.0, 4.0])  # years, at which the far end should hav
 
 
 class Hooks(Curve):
-    """The methods that a subclass of `ShortRateModel` may write."""
+    """The methods that a subclass of `ShortRateModel` may implement."""
 
     measures: Collection[str] = ("Q",)
     longest_step: float = 1 / 12
 
     @property
     def initial_state(self) -> Values:
-        """Today's state, as a number or an array with one for each factor. By default, `r0`."""
+        """Today's state, as a number or an array with one entry per factor. By default, `r0`."""
         if not hasattr(self, "r0"):
             raise MissingMethodError.of(self, "today's state in a field r0", "initial_state")
         return float(self.r0)
 
     def bond_coefficients(self, t: Values, maturity: Values) -> Pair:
-        """A and B: at time `t`, the bond due at `maturity` has the log price ``A - B . state``.
+        """A and B in the log price ``A - B . state``, at time `t`, of the bond due at `maturity`.
 
-        Both times are in years from today, and may be arrays. With several factors, B has a
-        last axis for them.
+        Both times are in years from today, and may be arrays. With several factors, the last axis
+        of B runs over the factors.
         """
         raise MissingMethodError.of(self, "bond prices", "bond_coefficients(t, maturity)")
 
     def rate_coefficients(self, t: Values) -> Pair:
-        """The pair a and b: at time `t` the short rate is ``a + b . state``. By default 0 and 1."""
+        """The coefficients of the short rate ``a + b . state`` at time `t`. By default 0 and 1."""
         return 0.0, 1.0
 
     def step(
@@ -55,8 +55,8 @@ class Hooks(Curve):
     ) -> tuple[FloatArray, ...]:
         """Draw the state at ``t + dt``, and the integral of the short rate over the step.
 
-        `state` has a row for each path. A third result, if there is one, is the change in the
-        logarithm of the density of Q against P.
+        `state` has a row for each path. An optional third return value is the change in the
+        logarithm of the density of Q with respect to P.
         """
         raise MissingMethodError.of(self, "paths", "step(state, t, dt, rng, measure)")
 
@@ -66,7 +66,7 @@ class Hooks(Curve):
         raise MissingMethodError.of(self, "the law of its average rate", method)
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """What `average_return` gives. By default it inverts `log_transform`."""
+        """The distribution that `average_return` returns. By default it inverts `log_transform`."""
 
         def transform(years: float, s: ComplexArray) -> ComplexArray:
             logs = np.asarray(self.log_transform(s, years, measure), complex)
@@ -80,16 +80,16 @@ class Hooks(Curve):
         return Stacked.of([from_transform(one) for one in each], horizon.shape)
 
     def state_law(self, state: FloatArray, t: float, later: float, measure: Measure) -> Any:
-        """The law of the state at time `later`, given each of `state` at time `t`.
+        """The distribution of the state at time `later`, given each value of `state` at `t`.
 
-        For one factor, any frozen SciPy distribution with a density will do.
+        For one factor, any frozen SciPy distribution with a density may be returned.
         """
         method = "state_law(state, t, later, measure)"
         raise MissingMethodError.of(self, "the law of its future state", method)
 
     @property
     def long_yield(self) -> float:
-        """The limit of the zero rate. By default, the forward rate that holds after millennia."""
+        """The limit of the zero rate. By default, the forward rate thousands of years ahead."""
         level, slope = self._coefficients(0.0, _FAR)
         logs = level - slope.reshape(_FAR.size, -1) @ np.atleast_1d(self.initial_state)
         early, late = -np.diff(logs) / np.diff(_FAR)
@@ -98,9 +98,10 @@ class Hooks(Curve):
         return float(late)
 
     def long_bond_coefficients(self, t: Values) -> Pair:
-        """The pair a and B: at time `t` the long bond's log value is ``a - B . state``.
+        """The coefficients a and B in the long bond's log value at time `t`, ``a - B . state``.
 
-        Only changes in it count. By default they are those of a bond that is due in millennia.
+        Only changes in the log value matter. By default the coefficients are those of a bond that
+        matures in thousands of years.
         """
 
         def at(far: float) -> tuple[FloatArray, FloatArray]:
@@ -113,11 +114,11 @@ class Hooks(Curve):
         return near
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """Where the average rate settles, and the variance that its integral gains in a year."""
+        """The long-run mean of the rate, and the long-run variance of its integral per year."""
         raise MissingMethodError.of(self, "the limit of its average rate", "long_run(measure)")
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """What `returns.rate_function` gives."""
+        """The large-deviation rate function that `returns.rate_function` returns."""
         method = "rate_function(average, measure)"
         raise MissingMethodError.of(self, "the large deviations of its average rate", method)
 

@@ -26,28 +26,30 @@ _SHORT = 1e-9  # years; over less than this, a bond's yield is the short rate
 
 
 class ShortRateModel(Hooks):
-    r"""A model whose bonds cost :math:`\exp(A(t,T) - B(t,T)\cdot x_t)` in a state :math:`x_t`.
+    r"""A model with bond prices :math:`\exp(A(t,T) - B(t,T)\cdot x_t)` in the state :math:`x_t`.
 
-    The base of every short-rate model, and also today's curve. A subclass writes
-    `bond_coefficients`, and one more method for each capability that it wants: `step` for
-    paths, `log_transform` for the law of the average rate, and `state_law` for options and
-    for payoffs that depend on a future rate. What it lacks is an error that names the method.
+    This is the base class of every short-rate model, and a model also serves as today's curve. A
+    subclass implements `bond_coefficients`, and one more method for each capability that it needs:
+    `step` for simulation, `log_transform` for the distribution of the average rate, and `state_law`
+    for options and for payoffs that depend on a future rate. Using a capability that is missing
+    raises an error that names the method to implement.
 
-    Where a method takes `short_rate`, or `state` with the factors on its last axis, it starts
-    from there in place of today's state, and broadcasts over it. A result that is too large
-    for a float raises an OverflowError.
+    Where a method takes `short_rate`, or `state` with the factors on its last axis, that value
+    replaces today's state, and the result broadcasts over it. A result that is too large for a
+    float raises an OverflowError.
 
     Attributes
     ----------
     measures : tuple of str
-        Those that the subclass's methods follow, among ``"Q"``, ``"P"``, ``"long_forward"``
+        The measures that the subclass's methods support, among ``"Q"``, ``"P"``, ``"long_forward"``
         and ``"forward"``, which stands for every `ForwardMeasure`. By default only Q.
     longest_step : float
-        The years that `simulate` takes in one `step` unless told otherwise. By default a month.
+        The default length of one `step` in `simulate`, in years. It is one month unless the
+        subclass changes it.
 
     Examples
     --------
-    A rate that is a Brownian motion:
+    A short rate that follows a Brownian motion:
 
     >>> class Wandering(lr.ShortRateModel):
     ...     r0 = 0.03
@@ -96,7 +98,7 @@ class ShortRateModel(Hooks):
         short_rate: ArrayLike | None = None,
         state: ArrayLike | None = None,
     ) -> Values:
-        """Price of 1 paid in `maturity` years. A price below the smallest float is 0."""
+        """Price of 1 paid in `maturity` years. A price that underflows is returned as 0."""
         years, start = self._today("maturity", maturity, short_rate, state)
         with _checks.unchecked():
             return discount_from(self._yield(0.0, years, start), years)
@@ -124,13 +126,13 @@ class ShortRateModel(Hooks):
         short_rate: ArrayLike | None = None,
         state: ArrayLike | None = None,
     ) -> Values:
-        """Instantaneous forward rate, the slope of ``-log(discount)`` at `maturity`."""
+        """Instantaneous forward rate, the derivative of ``-log(discount)`` at `maturity`."""
         years, start = self._today("maturity", maturity, short_rate, state)
         with _checks.unchecked():
             return _checks.result("the forward rate", self._forward(years, start), maturity=years)
 
     def loading(self, maturity: ArrayLike) -> Values:
-        """B: the fall in a bond's log price for each unit of the state, in years."""
+        """The loading B, in years: the fall in a bond's log price per unit rise in the state."""
         years = within(self, "maturity", maturity)
         loading = self._coefficients(0.0, years)[1].copy()
         at = years[..., None] if self._factor_shape else years
@@ -147,7 +149,7 @@ class ShortRateModel(Hooks):
     ) -> Values:
         """Price at time `t` of 1 paid at `maturity`, both in years from today.
 
-        Give the short rate at `t`, or with several factors the state.
+        Pass the short rate at `t`, or the state if the model has several factors.
         """
         self._require_own_prices()
         now, end = _checks.broadcast(
@@ -176,11 +178,11 @@ class ShortRateModel(Hooks):
         expiry, maturity : float or array
             Both in years from today, with ``expiry <= maturity``.
         strike : float or array
-            Positive, for a face value of 1.
+            The strike price for a face value of 1. It must be positive.
         kind : "call" or "put"
             The right to buy, or to sell.
         short_rate, state : float or array, optional
-            In place of today's.
+            The short rate or the state to use in place of today's.
         """
         self._require_own_prices()
         _checks.choice("kind", kind, ("call", "put"))
@@ -209,8 +211,8 @@ class ShortRateModel(Hooks):
     ) -> Paths:
         """Draw paths of the state, the short rate and its integral, by calling `step`.
 
-        The arguments are as in `AffineModel.simulate`, but `max_step` is by default the
-        model's `longest_step`. It is for the author of `step` to know its bias.
+        The arguments are as in `AffineModel.simulate`, but `max_step` is by default the model's
+        `longest_step`. The author of `step` is responsible for assessing its discretisation bias.
         """
         recorded = self._times_to_record(times, measure, density)
         if max_step is None and np.isfinite(self.longest_step):
@@ -221,10 +223,10 @@ class ShortRateModel(Hooks):
     def fitted_to(
         self, curve: Curve, maturities: ArrayLike, *, vary: Sequence[str]
     ) -> CurveFit[Self]:
-        """A copy, with the fields in `vary` moved to match `curve`'s zero rates best.
+        """A copy of the model, with the fields in `vary` calibrated to `curve`'s zero rates.
 
-        It serves any model that is a dataclass. The search is by least squares from the
-        present values, so it finds a nearby best fit, which may not be the best of all.
+        This works for any model that is a dataclass. The least-squares search starts from the
+        current parameter values, so it finds a local optimum, which may not be the global one.
 
         Examples
         --------

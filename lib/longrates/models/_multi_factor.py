@@ -68,19 +68,21 @@ class MultiFactorVasicek(ShortRateModel):
     Parameters
     ----------
     kappa : sequence of float
-        Each factor's speed of mean reversion under Q. Speeds may be equal, zero or negative.
+        Each factor's speed of mean reversion under Q. The values may be equal, zero or negative.
     sigma : sequence of float
-        Each factor's volatility, not negative.
+        Each factor's volatility, non-negative.
     theta : float
-        The rate's level under Q.
+        The long-run mean of the short rate under Q.
     x0 : sequence of float
-        Today's factors.
+        Today's values of the factors.
     correlation : float or matrix
-        Of the Brownian motions. A number holds for every pair. By default there is none.
+        The correlation of the Brownian motions. A single number applies to every pair. By default
+        they are independent.
     risk_slope, risk_constant : float or sequence of float
-        :math:`\xi_i` and :math:`\xi_{0i}`, for all factors or for each. They change no price.
-        Under P a factor has the speed ``kappa - sigma * risk_slope``, and reverts to
-        ``sigma * risk_constant`` over that speed.
+        The coefficients :math:`\xi_i` and :math:`\xi_{0i}` in the market price of risk, either
+        common to all factors or one for each. They do not affect prices. Under P a factor's speed
+        of mean reversion is ``kappa - sigma * risk_slope``, and its long-run mean is
+        ``sigma * risk_constant`` divided by that speed.
 
     Notes
     -----
@@ -138,24 +140,26 @@ class MultiFactorVasicek(ShortRateModel):
         dt: float | None = None,
         long_yield: float | None = None,
     ) -> PanelFit[Self]:
-        """Estimate the model, under both P and Q, from the history of a whole curve.
+        """Estimate the model, under both P and Q, from a history of yield curves.
 
-        This maximises the Kalman filter's likelihood. Each yield is the model's plus independent
-        noise, of one size for all. Under P each factor has its own speed and mean, and starts
-        from its stationary law. The data alone decide where the search starts. One warning says
-        if a parameter runs to a bound, or two factors merge.
+        This maximises the likelihood computed by the Kalman filter. Each observed yield is the
+        model's yield plus an independent measurement error, with the same variance for all yields.
+        Under P each factor has its own speed of mean reversion and long-run mean, and starts from
+        its stationary distribution. The starting values of the search depend only on the data. A
+        single warning is given if a parameter reaches a bound or if two factors merge.
 
         Parameters
         ----------
         panel : DataFrame
             Continuously compounded zero rates, with a row for each date and a column for each
-            maturity in years. A NaN is a missing cell.
+            maturity in years. A NaN is a missing observation.
         factors : int
-            How many, from 1 to 4.
+            The number of factors, from 1 to 4.
         dt : float, optional
-            Years between rows. By default the dates in the index say.
+            The time between rows, in years. By default it is taken from the dates in the index.
         long_yield : float, optional
-            Hold the model's long yield at this value. The fall in `loglik` is what that costs.
+            Fix the model's long yield at this value. The resulting fall in `loglik` measures how
+            much the restriction worsens the fit.
 
         Examples
         --------
@@ -189,7 +193,7 @@ class MultiFactorVasicek(ShortRateModel):
 
     @property
     def initial_state(self) -> FloatArray:
-        """Today's factors."""
+        """Today's values of the factors."""
         return np.array(self.x0)
 
     def rate_coefficients(self, t: Values) -> Pair:
@@ -197,7 +201,7 @@ class MultiFactorVasicek(ShortRateModel):
         return self.theta, np.ones(len(self.kappa))
 
     def bond_coefficients(self, t: Values, maturity: Values) -> Pair:
-        """A and B in a bond's log price, ``A - B . x``. They depend only on the time to run."""
+        """A and B in the log bond price, ``A - B . x``, as functions of time to maturity alone."""
         left, places = np.unique(maturity - t, return_inverse=True)
         level, slope = bond_coefficients(self._factors.kappa, self.theta, self._covariance, left)
         return level[places], slope[places]
@@ -209,7 +213,7 @@ class MultiFactorVasicek(ShortRateModel):
     def step(
         self, state: FloatArray, t: float, dt: float, rng: np.random.Generator, measure: Measure
     ) -> tuple[FloatArray, ...]:
-        """An exact step: the new factors, the rate's area, and the change in the log density."""
+        """An exact step: the new factors, the rate's integral and the change in log density."""
         new, area, *log_density = self._factors.step(state, t, dt, rng, measure)
         return new, area + self.theta * dt, *log_density
 
@@ -236,22 +240,22 @@ class MultiFactorVasicek(ShortRateModel):
         return super().simulate(times, paths=paths, **options)  # type: ignore[arg-type]
 
     def state_law(self, state: FloatArray, t: float, later: float, measure: Measure) -> JointNormal:
-        """The normal law of the factors at time `later`. It has the methods `mean` and `cov`."""
+        """The normal distribution of the factors at time `later`, with methods `mean` and `cov`."""
         return self._factors.law(np.asarray(state, dtype=float), t, later, measure)
 
     def log_transform(self, s: ComplexArray, horizon: float, measure: Measure) -> ComplexArray:
-        """The integral of the rate is normal, so this is a quadratic in `s`."""
+        """The log Laplace transform of the integrated rate: by normality, a quadratic in `s`."""
         mean, variance = self._factors.area_moments(self.initial_state, horizon, measure)
         return np.asarray(-s * (self.theta * horizon + mean) + s * s * variance / 2)
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """The normal law of the average rate."""
+        """The normal distribution of the average rate."""
         each = [self._factors.area_moments(self.initial_state, t, measure) for t in horizon.flat]
         mean, variance = np.moveaxis(np.reshape(each, (*horizon.shape, 2)), -1, 0)
         return NearNormal(self.theta + mean / horizon, np.sqrt(variance) / horizon)
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """Under Q, ``theta`` and ``sum(C_ij / (kappa_i kappa_j))``."""
+        """Long-run mean and variance under Q: ``theta`` and ``sum(C_ij / (kappa_i kappa_j))``."""
         factors = self._factors
         reverting(factors.speed(measure).min(), measure)
         mean = self.theta + float(np.sum(factors.inflow(measure) / factors.speed(measure)))
@@ -259,7 +263,7 @@ class MultiFactorVasicek(ShortRateModel):
         return mean - variance if measure == "long_forward" else mean, variance
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """A parabola about the long-run mean."""
+        """The rate function, which is a parabola centred on the long-run mean."""
         return gaussian_cost(average, *self.long_run(measure))
 
     @cached_property

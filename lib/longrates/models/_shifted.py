@@ -32,24 +32,26 @@ from longrates.numerics.seeding import Seed
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftedModel(ShortRateModel):
-    r"""A model plus the function of time that makes today's prices those of a curve.
+    r"""A short-rate model plus a deterministic shift that fits it to today's term structure.
 
     .. math::
 
         r_t = r_t^{\text{model}} + \varphi(t), \qquad
         \varphi(t) = f^{\text{curve}}(0,t) - f^{\text{model}}(0,t)
 
-    `Vasicek` becomes Hull and White's model, two Gaussian factors G2++, and `CIR` CIR++.
-    It ends where the curve ends, and its long yield is the curve's.
+    With the shift, `Vasicek` becomes the Hull-White model, a two-factor Gaussian model becomes
+    G2++, and `CIR` becomes CIR++. The shifted model has the same maximum maturity and the same long
+    yield as the curve.
 
     Parameters
     ----------
     model : ShortRateModel
-        Gives the dynamics, and the state: `short_rate` includes the shift and `state` does
-        not. A Gaussian model's level and starting point cancel against the shift, and
-        change no price. A shifted CIR rate is negative wherever the shift outweighs it.
+        The underlying model, which defines the dynamics and the state: `short_rate` includes the
+        shift and `state` does not. A Gaussian model's long-run mean and initial value cancel
+        against the shift, and do not affect prices. A shifted CIR rate is negative wherever a
+        negative shift outweighs the underlying rate.
     curve : Curve
-        Gives today's prices.
+        The initial term structure, which determines today's prices.
 
     Examples
     --------
@@ -76,7 +78,7 @@ class ShiftedModel(ShortRateModel):
         object.__setattr__(self, "max_maturity", end)
 
     def shift(self, t: ArrayLike) -> Values:
-        """What is added to the model's short rate at time `t`."""
+        """The deterministic shift that is added to the underlying short rate at time `t`."""
         years = within(self, "t", t)
         return self.curve.forward_rate(years) - self.model.forward_rate(years)
 
@@ -85,25 +87,25 @@ class ShiftedModel(ShortRateModel):
         return years * (self.curve.zero_rate(years) - self.model.zero_rate(years))
 
     def rate_coefficients(self, t: Values) -> Pair:
-        """The model's, with the shift added to the constant."""
+        """The underlying model's coefficients, with the shift added to the constant."""
         level, weights = self.model.rate_coefficients(t)
         return level + self.shift(t), weights
 
     def bond_coefficients(self, t: Values, maturity: Values) -> Pair:
-        """The model's, with the shift's integral over the bond's life taken from A."""
+        """The underlying A and B, with A reduced by the shift's integral over the bond's life."""
         level, loading = self.model.bond_coefficients(t, maturity)
         return level - (self._shift_area(maturity) - self._shift_area(t)), loading
 
     @property
     def long_yield(self) -> float:
-        """The curve's long yield, in which the model has no say; a ValueError if it has none."""
+        """The curve's long yield, whatever the underlying model; a ValueError if it has none."""
         self._require_no_end("long yield")
         if (limit := getattr(self.curve, "long_yield", None)) is None:
             raise ValueError(f"the curve, a {type(self.curve).__name__}, has no long yield")
         return float(limit)
 
     def long_bond_coefficients(self, t: Values) -> Pair:
-        """The model's long bond, which also earns the shift."""
+        """The coefficients of the underlying model's long bond, which also earns the shift."""
         self._require_no_end("long bond")
         level, loading = self.model.long_bond_coefficients(t)
         return level + self._shift_area(t), loading
@@ -115,27 +117,27 @@ class ShiftedModel(ShortRateModel):
 
     @property
     def initial_state(self) -> Values:
-        """The model's state today."""
+        """The underlying model's state today."""
         return self.model.initial_state
 
     @property
     def measures(self) -> Collection[str]:  # type: ignore[override]
-        """The model's measures."""
+        """The measures that the underlying model supports."""
         return self.model.measures
 
     @property
     def longest_step(self) -> float:  # type: ignore[override]
-        """The model's longest step."""
+        """The underlying model's longest step."""
         return self.model.longest_step
 
     def state_law(self, state: FloatArray, t: float, later: float, measure: Measure) -> Any:
-        """The law of the model's state, which the shift does not touch."""
+        """The distribution of the underlying model's state, which the shift does not affect."""
         return self.model.state_law(state, t, later, measure)
 
     def step(
         self, state: FloatArray, t: float, dt: float, rng: np.random.Generator, measure: Measure
     ) -> tuple[FloatArray, ...]:
-        """The model's step, with the shift's exact integral added to the area."""
+        """One step of the underlying model, with the shift's exact integral added."""
         new, area, *log_density = self.model.step(state, t, dt, rng, measure)
         return new, area + (self._shift_area(t + dt) - self._shift_area(t)), *log_density
 
@@ -149,7 +151,7 @@ class ShiftedModel(ShortRateModel):
         density: bool = False,
         max_step: float | None = None,
     ) -> Paths:
-        """The model's paths, with the shift added to the rate and, exactly, to its integral.
+        """Simulate the underlying model, and add the shift exactly to the rate and its integral.
 
         The arguments are as in `AffineModel.simulate`.
         """
@@ -168,21 +170,21 @@ class ShiftedModel(ShortRateModel):
         )
 
     def log_transform(self, s: ComplexArray, horizon: float, measure: Measure) -> ComplexArray:
-        """The model's, less `s` times the shift's integral."""
+        """The underlying model's log transform, minus `s` times the integral of the shift."""
         return self.model.log_transform(s, horizon, measure) - s * self._shift_area(horizon)
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """The model's law, moved by the average shift."""
+        """The underlying distribution of the average rate, translated by the average shift."""
         law = self.model.average_law(horizon, measure)
         return Translated(law, self._shift_area(horizon) / horizon)
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """The model's, with the mean moved by the gap between the two long yields."""
+        """The underlying long-run moments, with the difference in long yields added to the mean."""
         mean, variance = self.model.long_run(measure)
         return mean + self._far_shift, variance
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """The model's, at the average less the gap between the two long yields."""
+        """The underlying rate function, at the average minus the difference in long yields."""
         return self.model.rate_function(average - self._far_shift, measure)
 
     @property

@@ -46,7 +46,7 @@ from longrates.numerics.seeding import Seed
 
 @dataclass(frozen=True, kw_only=True)
 class TwoFactorCIR(ShortRateModel):
-    r"""The model (1) of Deelstra and Delbaen: CIR with a level that is CIR too.
+    r"""Deelstra and Delbaen's model (1): CIR with a long-run mean that is itself a CIR process.
 
     .. math::
 
@@ -55,27 +55,28 @@ class TwoFactorCIR(ShortRateModel):
         d\theta_t = \tilde\kappa(\bar\theta - \theta_t)\,dt
         + \tilde\sigma\sqrt{\theta_t}\,d\tilde W
 
-    With independent noises it is a curve like any other. With correlated ones
-    there is no formula for a bond, and `simulate_discount` estimates it.
-    Its state is the rate and then the level.
+    If the two Brownian motions are independent, the model can be used like any other curve. If they
+    are correlated, there is no formula for the bond price, and `simulate_discount` estimates it.
+    The state consists of the short rate followed by its stochastic long-run mean.
 
     Parameters
     ----------
     kappa : float
         The rate's speed of mean reversion under Q, positive.
     sigma : float
-        Its volatility, not negative. Feller's condition may fail in either factor.
+        The rate's volatility parameter, non-negative. The Feller condition need not hold for either
+        factor.
     r0 : float
-        Today's short rate, not negative.
+        Today's short rate, non-negative.
     level : CIR
-        The model of the level. Its `r0` is today's level.
+        The model of the stochastic long-run mean. Its `r0` is the value of that mean today.
     correlation : float or function
-        Of the two Brownian motions, from -1 to 1. A function is called before each
-        step as ``correlation(time, rate, level)``, with arrays that hold a block of
-        paths, and returns one number or one for each path.
+        The correlation of the two Brownian motions, from -1 to 1. A function is called before each
+        step as ``correlation(time, rate, level)``, with arrays that hold a block of paths, and
+        returns one number or one for each path.
     risk_slope : float
-        As in `CIR`: the rate's own speed under P is ``kappa - sigma * risk_slope``.
-        The level has its own.
+        As in `CIR`: the rate's speed of mean reversion under P is ``kappa - sigma * risk_slope``.
+        The model `level` has its own `risk_slope`.
 
     Examples
     --------
@@ -109,7 +110,7 @@ class TwoFactorCIR(ShortRateModel):
 
     @property
     def long_yield(self) -> float:
-        """The limit of the zero rate as the maturity grows, for independent noises."""
+        """The limit of the zero rate as the maturity grows, for independent Brownian motions."""
         self._require_independent("the long yield")
         level = self.level
         # To the far bond, a unit of the level weighs this much against a unit of the rate.
@@ -128,29 +129,30 @@ class TwoFactorCIR(ShortRateModel):
         measure: Measure = "Q",
         max_step: float | None = 1 / 12,
     ) -> TwoFactorPaths:
-        """Draw paths of the rate, the level and their integrals, from time 0.
+        """Draw paths of the rate, its stochastic long-run mean and their integrals, from time 0.
 
-        The level is exact. The rate takes an exact square-root step toward the
-        level's average over that step, so neither is ever negative or floored.
-        With independent noises the weak order is 2: halving the steps quarters
-        the bias of a mean. With correlated ones it is 1: a step of h years
-        loses about ``(kappa + level.kappa) h / 4`` of the correlation, or more where
-        a factor is within a step's noise of zero.
+        The long-run mean is simulated exactly. The rate takes an exact square-root step toward the
+        average of the long-run mean over that step, so neither factor is ever negative or truncated
+        at zero. With independent Brownian motions the weak order is 2: halving the step divides the
+        bias of an expectation by four. With correlated ones the weak order is 1: a step of h years
+        loses a fraction of about ``(kappa + level.kappa) h / 4`` of the correlation, or more where
+        a factor is within one step's random variation of zero.
 
         Parameters
         ----------
         times, paths, rng
             As in `AffineModel.simulate`.
         measure : "Q" or "P"
-            Risk-neutral or real-world.
+            The risk-neutral or the real-world measure.
         max_step : float or None
-            The longest step, a month unless given. None steps only to `times`.
+            The longest time step, by default one month. With None, the simulation steps directly
+            between `times`.
 
         Warns
         -----
         UserWarning
-            If the steps leave a bias that is larger than the standard error. A
-            correlation that is a function is taken to be 1 for this.
+            If the discretisation bias is larger than the standard error. For this check, a
+            correlation that is given as a function is taken to be 1.
         """
         self._require_own_prices()
         recorded = _checks.grid("times", times)
@@ -172,9 +174,9 @@ class TwoFactorCIR(ShortRateModel):
     ) -> Estimate:
         """Estimate the price of 1 paid in `maturity` years, under any correlation.
 
-        It is the mean discount factor along the paths of `simulate`, which all the
-        maturities share. Memory does not grow with `paths`. Centuries out, a few
-        rare paths make the price, and the standard error is too hopeful.
+        The estimate is the average discount factor over the paths of `simulate`, and all maturities
+        use the same paths. Memory use does not grow with `paths`. At maturities of centuries, a few
+        rare paths dominate the price, and the standard error understates the true error.
 
         Examples
         --------
@@ -199,7 +201,7 @@ class TwoFactorCIR(ShortRateModel):
 
     @property
     def initial_state(self) -> FloatArray:
-        """Today's rate and level."""
+        """Today's short rate and today's value of its long-run mean."""
         return np.array([self.r0, self.level.r0])
 
     def rate_coefficients(self, t: Values) -> Pair:
@@ -207,7 +209,7 @@ class TwoFactorCIR(ShortRateModel):
         return 0.0, np.array([1.0, 0.0])
 
     def bond_coefficients(self, t: Values, maturity: Values) -> Pair:
-        """A, and the loadings on the rate and on the level, for independent noises."""
+        """A, and the loadings on the rate and its long-run mean, if the shocks are independent."""
         left = np.asarray(maturity - t, dtype=float)
         loading, area = self._level_loading(left)
         loadings = np.stack([self._alone._loading(left), loading], axis=-1)
@@ -224,20 +226,20 @@ class TwoFactorCIR(ShortRateModel):
         return np.column_stack([rate, level]), area
 
     def log_transform(self, s: ComplexArray, horizon: float, measure: Measure) -> ComplexArray:
-        """The solution of the bond's Riccati equations, with `s` times the rate."""
+        """The log Laplace transform of the integrated rate, from the bond's Riccati equations."""
         self._require_independent("the law of the average rate")
         flat = two_factor(*self._factors(measure), horizon, np.ravel(s).astype(complex))
         return flat.reshape(np.shape(s))
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """The law of the average rate, by inverting its Laplace transform."""
+        """The distribution of the average rate, by inverting its Laplace transform."""
         self._require_independent("the law of the average rate")
         factors = self._factors(measure)
         laws = [averages.with_moving_level(*factors, years) for years in np.ravel(horizon).tolist()]
         return Stacked.of(laws, np.shape(horizon))
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """The level's own variance adds to that of the rate about it."""
+        """The long-run mean and variance, where the variance has a term from each factor."""
         mean, variance = self._long_run_at_fixed_level(measure)
         self._require_independent("the long-run variance")
         rate, level = self._factors(measure)
@@ -245,7 +247,7 @@ class TwoFactorCIR(ShortRateModel):
         return mean, variance + (rate.inflow / rate.speed) ** 2 * of_level
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """The cheapest way to an average, by the level's straying and the rate's together."""
+        """The rate function, minimised over joint deviations of the rate and its long-run mean."""
         mean, _ = self._long_run_at_fixed_level(measure)
         x = _checks.numbers("average", average, "positive")
         self._require_independent("the rate function")

@@ -52,7 +52,7 @@ def zero_rate(kappa: float, theta: float, sigma: float, tau: FloatArray, r: Valu
 
 @dataclass(frozen=True, kw_only=True)
 class Vasicek(AffineModel):
-    r"""Vasicek's (1977) model: a Gaussian short rate that reverts to a level.
+    r"""Vasicek's (1977) model: a Gaussian short rate that reverts to a long-run mean.
 
     .. math::
 
@@ -65,22 +65,23 @@ class Vasicek(AffineModel):
     kappa : float
         Speed of mean reversion under Q, per year. It may be zero or negative.
     theta : float
-        The level under Q.
+        The long-run mean under Q.
     sigma : float
-        Volatility, not negative.
+        Volatility, non-negative.
     r0 : float
         Today's short rate.
     risk_slope, risk_constant : float
-        :math:`\xi` and :math:`\xi_0` in the price of risk. They change the drift under P, whose
-        speed is ``kappa - sigma * risk_slope``, and no price. Bonds earn a positive premium
-        when the price of risk is negative.
+        The coefficients :math:`\xi` and :math:`\xi_0` in the market price of risk. They change the
+        drift under P, where the speed of mean reversion is ``kappa - sigma * risk_slope``, and do
+        not affect prices. Bonds earn a positive risk premium when the market price of risk is
+        negative.
 
     Notes
     -----
-    `simulate` draws the rate and its integral jointly and exactly, with steps of any length.
-    The density is the exact likelihood ratio of the rates and integrals at the steps, so it
-    reweights them with no bias. It is the conditional mean of the continuous-time density, and
-    approaches it with strong order 3/2; with no `risk_slope` the two are equal.
+    `simulate` draws the rate and its integral jointly and exactly, with steps of any length. The
+    density is the exact likelihood ratio of the rates and integrals at the steps, so it reweights
+    them without bias. It is the conditional expectation of the continuous-time density, and
+    converges to it with strong order 3/2; with no `risk_slope` the two are equal.
 
     Examples
     --------
@@ -114,16 +115,16 @@ class Vasicek(AffineModel):
         )
 
     def log_transform(self, s: ComplexArray, horizon: float, measure: Measure) -> ComplexArray:
-        """The integral of the rate is normal, so this is a quadratic in `s`."""
+        """The log Laplace transform of the integrated rate: by normality, a quadratic in `s`."""
         mean, std = self._average_moments(np.asarray(horizon, dtype=float), measure)
         return np.asarray(-s * horizon * mean + (s * horizon * std) ** 2 / 2)
 
     def average_law(self, horizon: FloatArray, measure: Measure) -> Distribution:
-        """The normal law of the average rate."""
+        """The normal distribution of the average rate."""
         return NearNormal(*self._average_moments(horizon, measure))
 
     def long_run(self, measure: Measure) -> tuple[float, float]:
-        """Under Q, ``theta`` and ``(sigma / kappa)**2``."""
+        """The long-run mean and variance: under Q, ``theta`` and ``(sigma / kappa)**2``."""
         speed = reverting(self._speed(measure), measure)
         mean, variance = (
             float(self._drift(np.zeros(()), measure)) / speed,
@@ -132,7 +133,7 @@ class Vasicek(AffineModel):
         return mean - variance if measure == "long_forward" else mean, variance
 
     def rate_function(self, average: FloatArray, measure: Measure) -> FloatArray:
-        """A parabola about the long-run mean."""
+        """The rate function, which is a parabola centred on the long-run mean."""
         return gaussian_cost(average, *self.long_run(measure))
 
     @property

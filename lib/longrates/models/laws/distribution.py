@@ -10,10 +10,10 @@ from longrates._checks import FloatArray, Values
 
 
 class Distribution(ABC):
-    """The law of a rate, with methods named as in SciPy.
+    """The distribution of a rate, with methods named as in SciPy.
 
-    Unlike SciPy's laws it may be certain (no volatility, or no time) or have an atom at zero
-    (CIR with no pull upwards).
+    Unlike SciPy's distributions, it may be degenerate (when the volatility or the horizon is zero)
+    or have an atom at zero (in CIR, when the constant in the drift is zero).
 
     Examples
     --------
@@ -52,14 +52,17 @@ class Distribution(ABC):
         return _checks.unwrap(self._tail(self._points("x", x), lower=False))
 
     def pdf(self, x: ArrayLike) -> Values:
-        """Density at `x`, leaving out any atom at zero. A certain rate has none."""
+        """Density at `x`, excluding any atom at zero. A deterministic rate has no density."""
         points = self._points("x", x)
         if (self._std == 0).any():
             raise ValueError("this rate is certain, so it has no density; use mean or cdf")
         return _checks.unwrap(self._pdf(points))
 
     def ppf(self, q: ArrayLike) -> Values:
-        """The smallest rate whose `cdf` reaches `q`. At 0 and 1, the ends of the support."""
+        """The quantile function: the smallest rate whose `cdf` reaches `q`.
+
+        At 0 and 1 it returns the ends of the support.
+        """
         levels = self._points("q", q)
         _checks.require("q", levels, (levels >= 0) & (levels <= 1), "between 0 and 1")
         return _checks.unwrap(self._ppf(levels))

@@ -13,17 +13,17 @@ from longrates.curves.base import beyond
 class ForwardMeasure:
     """The measure whose numeraire is the bond that pays 1 at `maturity`.
 
-    Pass it as ``measure=``. The other measures are named by a word: ``"P"``, ``"Q"`` and
+    Pass it as ``measure=``. The other measures are specified by strings: ``"P"``, ``"Q"`` and
     ``"long_forward"``.
 
     Parameters
     ----------
     maturity : float
-        In years from today. The measure says nothing of later times.
+        The bond's maturity, in years from today. The measure is not defined for later times.
 
     Examples
     --------
-    The forward rate is the mean of the short rate under its own forward measure:
+    The forward rate is the expected short rate under the corresponding forward measure:
 
     >>> model = lr.CIR(kappa=0.2339, theta=0.0808, sigma=0.0854, r0=0.07)
     >>> law = model.transition(10, measure=lr.ForwardMeasure(10))

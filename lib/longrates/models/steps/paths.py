@@ -19,22 +19,23 @@ _FLOATS_PER_STEP = 100  # an upper bound on the coefficients and scratch space o
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Paths:
-    """What a model's `simulate` returns.
+    """The simulated paths that a model's `simulate` returns.
 
     Attributes
     ----------
     times : array, shape (times,)
-        The grid that was asked for.
+        The requested time grid.
     rate : array, shape (paths, times)
         The short rate.
     integral : array, shape (paths, times)
         The integral of the short rate from time 0.
     density : array, shape (paths, times), or None
-        The density of Q against P, given what is known at each time, if it was asked for.
+        The Radon-Nikodym density of Q with respect to P, conditional on the information at each
+        time, if it was requested.
     measure : str or ForwardMeasure
         The measure under which the paths were drawn.
     state : array, shape (paths, times, factors), or None
-        The model's state. It has no last axis if it is one number, and is None in
+        The model's state. The last axis is omitted if the state is a scalar. It is None in
         `Vasicek` and `CIR`, whose state is the rate.
 
     Examples

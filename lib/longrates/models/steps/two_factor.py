@@ -22,12 +22,12 @@ _LEAST_DEVIATION = 0.01
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TwoFactorPaths(Paths):
-    """What `TwoFactorCIR.simulate` returns: `Paths`, with the level beside the rate.
+    """The result of `TwoFactorCIR.simulate`: `Paths`, with the stochastic long-run mean too.
 
     Attributes
     ----------
     level : array, shape (paths, times)
-        The level toward which the rate is pulled.
+        The stochastic long-run mean, toward which the rate reverts.
     level_integral : array, shape (paths, times)
         Its integral from time 0.
 
