@@ -16,19 +16,21 @@ _JUST = 1 - 1e-7
 
 @dataclass(frozen=True)
 class ExtendedCurve(Curve):
-    """A market curve, continued past its last liquid point by other forward rates.
+    """A market curve, extrapolated beyond its last liquid point with given forward rates.
 
-    Prices are continuous at the joint. The forward rate may jump there.
+    Prices are continuous at the last liquid point, but the forward rate may jump there.
 
     Parameters
     ----------
     market : Curve
-        Used up to `last_liquid_point`, and not at all beyond it.
+        The market curve, which is used only up to `last_liquid_point`.
     last_liquid_point : float
-        In years, no later than the end of `market`.
+        The maturity at which the extrapolation starts, in years. It must not exceed the maximum
+        maturity of `market`.
     tail : Curve, optional
-        Gives the forward rate at each later maturity: a model, say, or a `FlatCurve`.
-        By default the market's forward rate just before the joint holds for ever.
+        The curve that supplies the forward rate at each later maturity, for example a model or a
+        `FlatCurve`. By default the forward rate stays constant at its market value just before the
+        last liquid point.
 
     Examples
     --------

@@ -17,9 +17,10 @@ class FlatCurve(Curve):
     Parameters
     ----------
     rate : float
-        A decimal. It may be negative.
+        The interest rate, as a decimal. It may be negative.
     compounding : "continuous", "annual" or "semiannual"
-        That of `rate`. The curve's own rates are always continuous.
+        The compounding convention of `rate`. The rates that the curve returns are always
+        continuously compounded.
 
     Examples
     --------

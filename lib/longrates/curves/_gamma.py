@@ -13,7 +13,7 @@ from longrates.curves.base import Curve
 
 @dataclass(frozen=True, kw_only=True)
 class GammaCurve(Curve):
-    r"""Weitzman's gamma discounting: the mean of :math:`e^{-r\tau}` over a gamma law for the rate.
+    r"""Weitzman's gamma discounting: the expected :math:`e^{-r\tau}` for a gamma-distributed r.
 
     .. math::
 
@@ -23,8 +23,8 @@ class GammaCurve(Curve):
     Parameters
     ----------
     mean, std : float
-        The mean :math:`m` and the standard deviation :math:`s` of the continuously compounded
-        rate. The mean is positive. A deviation of 0 gives a flat curve.
+        The mean :math:`m` and the standard deviation :math:`s` of the continuously compounded rate.
+        The mean must be positive. A standard deviation of 0 gives a flat curve.
 
     Examples
     --------
@@ -52,7 +52,7 @@ class GammaCurve(Curve):
 
     @property
     def long_yield(self) -> float:
-        """The lowest rate that the law allows, which is 0 unless the rate is certain."""
+        """The lower end of the rate's support, which is 0 unless the rate is deterministic."""
         return 0.0 if self.std else self.mean
 
     def _scaled(self, maturity: ArrayLike) -> FloatArray:

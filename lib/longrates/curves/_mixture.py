@@ -16,22 +16,23 @@ from longrates.curves.base import Curve, check_curve
 
 @dataclass(frozen=True, kw_only=True)
 class MixtureCurve(Curve):
-    r"""The curve of someone who does not know which curve is right: average prices, not rates.
+    r"""The probability-weighted average of the prices, not the rates, of several curves.
 
     .. math::
 
         P(\tau) = \sum_i w_i P_i(\tau),
         \qquad f(\tau) = \sum_i \frac{w_i P_i(\tau)}{P(\tau)} f_i(\tau)
 
-    It ends where the shortest of its curves does. A curve with no weight plays no part.
+    This is the curve of someone who does not know which of the curves is right. Its maximum
+    maturity is the smallest of theirs. A curve with zero weight is ignored.
 
     Parameters
     ----------
     curves : sequence of Curve
         Any curves or short-rate models.
     weights : sequence of float, optional
-        Their probabilities under the pricing measure, which add to 1. Equal by default.
-        A labelled Series is matched to a Series of curves by its index.
+        Their probabilities under the pricing measure, which must sum to 1. By default they are
+        equal. A labelled Series is matched to a Series of curves by its index.
 
     Examples
     --------
@@ -54,7 +55,7 @@ class MixtureCurve(Curve):
         object.__setattr__(self, "max_maturity", min(c.max_maturity for c in self._possible))
 
     def zero_rate(self, maturity: ArrayLike) -> Values:
-        """The yield of the average price, also where that price is too small for a float."""
+        """The yield of the average price, accurate even where that price underflows."""
         years, lowest, gaps = self._yields(maturity)
         # The price is that of the lowest yield times `kept`, which cannot underflow.
         kept = np.exp(-gaps * years) @ self._chances
@@ -64,7 +65,7 @@ class MixtureCurve(Curve):
         return np.asarray(lowest + np.where(kept > 0.5, near, far))
 
     def forward_rate(self, maturity: ArrayLike) -> Values:
-        """The curves' forward rates, averaged with their shares of the price."""
+        """The average of the curves' forward rates, weighted by their shares of the price."""
         years, _, gaps = self._yields(maturity)
         forwards = np.stack([curve.forward_rate(maturity) for curve in self._possible], axis=-1)
         shares = self._chances * np.exp(-gaps * years)

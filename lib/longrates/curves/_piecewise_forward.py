@@ -27,11 +27,12 @@ class PiecewiseForward(Curve):
         The maturity at which each band begins, increasing from 0. A band that is printed as
         "years 31 to 75" begins at 30.
     rates : sequence of float
-        One for each band. They may be negative.
+        The forward rate of each band. The rates may be negative.
     compounding : {"continuous", "annual", "semiannual"}
-        That of `rates`. The curve's own rates are continuously compounded, as always.
+        The compounding convention of `rates`. The rates that the curve returns are always
+        continuously compounded.
     max_maturity : float
-        Where the last band ends. By default it does not.
+        The maturity at which the last band ends. By default it is infinite.
 
     Examples
     --------
@@ -65,7 +66,7 @@ class PiecewiseForward(Curve):
         return np.asarray(self._forwards.integral(years) / years)
 
     def forward_rate(self, maturity: ArrayLike) -> Values:
-        """The band's rate, continuously compounded. At a start it is that of the new band."""
+        """The band's rate, continuously compounded. At a boundary, the later band applies."""
         return self._forwards.at(np.asarray(maturity, dtype=float))
 
     @property

@@ -22,7 +22,7 @@ _CALIBRATION = ("dates", "weights", *_SETTINGS)
 
 @dataclass(frozen=True, kw_only=True)
 class SmithWilson(Curve, _derived.HasOrigin):
-    r"""The smoothest curve that reprices some quotes and tends to a given forward rate.
+    r"""The smoothest curve that reprices the quotes and converges to an ultimate forward rate.
 
     .. math::
 
@@ -34,31 +34,32 @@ class SmithWilson(Curve, _derived.HasOrigin):
     Build one from quotes with `from_zero_rates`, `from_swaps` or `from_bonds`. The
     class itself takes a calibration as EIOPA publishes it.
 
-    `dataclasses.replace` with another `ufr`, `alpha` or `compounding` fits the curve again
-    to the same prices: those of its quotes, or for a published calibration those at `dates`.
-    An alpha that EIOPA's rule found is found again, unless you give a different one.
+    `dataclasses.replace` with another `ufr`, `alpha` or `compounding` fits the curve again to the
+    same prices: those of its quotes, or for a published calibration those at `dates`. If alpha was
+    determined by EIOPA's rule, it is recalculated, unless you pass a different one.
 
     Parameters
     ----------
     dates : sequence of float
         The payment dates :math:`u_j`, in years, strictly increasing.
     weights : sequence of float
-        :math:`q_j`, one for each date. EIOPA calls this vector ``Qb``.
+        The coefficients :math:`q_j`, one for each date. EIOPA calls this vector ``Qb``.
     ufr : float
-        The ultimate forward rate, a decimal.
+        The ultimate forward rate (UFR), as a decimal.
     alpha : float
-        The speed, per year, at which the forward rate nears the UFR.
+        The speed of convergence of the forward rate to the UFR, per year.
     compounding : "continuous", "annual" or "semiannual"
-        That of `ufr`. EIOPA's is annual. The curve's own rates are always continuous.
+        The compounding convention of `ufr`. EIOPA uses annual compounding. The rates that the curve
+        returns are always continuously compounded.
 
     Warns
     -----
     UserWarning
-        If the discount factor turns negative, as it can when the last forward rate is
-        above the UFR by more than `alpha`. The curve's `max_maturity` is then where it
-        reaches zero, and asking for a later maturity is an error that says so.
-        The three constructors from quotes also warn if two maturities are so close that
-        small errors in their quotes appear to have produced a spike in the forward rate.
+        If the discount factor turns negative, as it can when the last forward rate is above the UFR
+        by more than `alpha`. The curve's `max_maturity` is then the maturity at which the discount
+        factor reaches zero, and a later maturity raises an error that explains this. The three
+        constructors from quotes also warn if two maturities are so close that small errors in their
+        quotes appear to have produced a spike in the forward rate.
 
     Examples
     --------
@@ -117,27 +118,28 @@ class SmithWilson(Curve, _derived.HasOrigin):
         compounding: Compounding = "continuous",
         convergence_point: float | None = None,
     ) -> Self:
-        """The curve through some zero rates.
+        """The curve that interpolates the given zero rates.
 
         Parameters
         ----------
         maturities : sequence of float
             Strictly increasing, in years. The last is the last liquid point.
         rates : sequence of float
-            One for each maturity. A Series is matched to them by its index.
+            One zero rate for each maturity. A Series is matched to the maturities by its index.
         ufr : float
             The ultimate forward rate.
         alpha : float, optional
-            By default EIOPA's rule finds it: the least alpha, from 0.05 up, with which
-            the forward rate at `convergence_point` is within 1 bp of the UFR. An alpha
-            that makes the discount factor negative there is passed over.
+            By default it is determined by EIOPA's rule: the smallest alpha of at least 0.05 for
+            which the forward rate at `convergence_point` is within 1 bp of the UFR. An alpha that
+            makes the discount factor negative there is skipped.
         compounding : "continuous", "annual" or "semiannual"
-            That of `rates` and of `ufr`.
+            The compounding convention of `rates` and of `ufr`.
         convergence_point : float, optional
-            By default 40 years past the last liquid point, and at least 60, as EIOPA has it
-            for the euro (60) and the yen (70). That is not every currency's rule: the krona's
-            point is 20, and `read_eiopa` gives each one's. Japan's own regime takes 30 years
-            past the last liquid point, and at least 60.
+            By default 40 years past the last liquid point, and at least 60, which is EIOPA's
+            convention for the euro (60) and the yen (70). Some currencies follow another rule: for
+            example, the krona's convergence point is 20 years. `read_eiopa` gives the point for
+            each currency. Japan's own regime takes 30 years past the last liquid point, and at
+            least 60.
         """
         years = _checks.grid("maturities", maturities, "positive")
         quotes = one_each("rates", rates, "maturities", maturities)
@@ -160,9 +162,9 @@ class SmithWilson(Curve, _derived.HasOrigin):
     ) -> Self:
         """The curve with these par swap rates, or par yields of bonds.
 
-        The fixed leg pays `frequency` times a year, counted back from the maturity, and
-        a short first period pays in proportion. `compounding` is that of `ufr` alone.
-        The rest is as in `from_zero_rates`. Take off any credit risk adjustment first.
+        The fixed leg pays `frequency` times a year, counted back from the maturity, and a short
+        first period pays pro rata. `compounding` applies only to `ufr`. The other arguments are as
+        in `from_zero_rates`. Subtract any credit risk adjustment first.
 
         Examples
         --------
@@ -191,11 +193,11 @@ class SmithWilson(Curve, _derived.HasOrigin):
         compounding: Compounding = "continuous",
         convergence_point: float | None = None,
     ) -> Self:
-        """The curve that reprices some coupon bonds, each with a face value of 1.
+        """The curve that reprices the given coupon bonds, each with a face value of 1.
 
-        `coupons` are yearly rates, paid in `frequency` equal parts, counted back from
-        the maturity. `prices` include accrued interest. `compounding` is that of `ufr`
-        alone, and the rest is as in `from_zero_rates`.
+        `coupons` are annual rates, paid in `frequency` equal parts, counted back from the maturity.
+        `prices` include accrued interest. `compounding` applies only to `ufr`, and the other
+        arguments are as in `from_zero_rates`.
 
         Every price is matched exactly, including its error, so do not pass all the bonds of
         a market. Choose liquid ones whose maturities are at least 10% apart.

@@ -25,7 +25,7 @@ _LARGEST_ADJUSTMENT = 0.05  # beyond this, 0.1 is far more likely to mean 0.1%
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothedForward(Curve):
-    r"""The market's forward rates up to a point, and then an exponential path to the UFR.
+    r"""Market forward rates up to the first smoothing point, then exponential decay to the UFR.
 
     .. math::
 
@@ -33,13 +33,14 @@ class SmoothedForward(Curve):
 
         f^* = w_{\tau^*}\,\bar f(u^-, \tau^*) + \sum_{u > \tau^*} w_u\,\bar f(\tau^*, u)
 
-    Here :math:`\tau^*` is the first smoothing point, :math:`u^-` the quoted maturity before it
-    (or 0), and :math:`\bar f` the market's mean forward rate between two maturities. Up to
-    :math:`\tau^*` the forward rate is constant between quotes, and each quote is repriced.
-    Later quotes enter through :math:`f^*` alone, and are not.
+    Here :math:`\tau^*` is the first smoothing point, :math:`u^-` the quoted maturity before it (or
+    0), and :math:`\bar f` the market's average forward rate between two maturities. Up to
+    :math:`\tau^*` the forward rate is constant between quotes, and each quote is repriced. Later
+    quotes enter through :math:`f^*` alone, and are not repriced.
 
     This is Solvency II's rule from 30 January 2027, as others have transcribed it. It reproduces
-    EIOPA's published example, but it is no compliance tool: report on EIOPA's own curve.
+    EIOPA's published example, but it is not a compliance tool: use EIOPA's own curve for regulatory
+    reporting.
 
     Build one with `from_swaps` or `from_zero_rates`. `dataclasses.replace` builds it again.
 
@@ -50,26 +51,29 @@ class SmoothedForward(Curve):
         was interpolated, such as 16 to 19 years in EIOPA's euro curves, because :math:`f^*`
         depends on which maturity precedes the first smoothing point.
     rates : sequence of float
-        One quote for each. A Series is matched to the maturities by its index.
+        One quote for each maturity. A Series is matched to the maturities by its index.
     frequency : int or None
-        The payments a year of the swaps whose par rates these are; None for zero rates.
+        The number of payments per year, if `rates` are par swap rates; None if they are zero rates.
     ufr : float
-        The ultimate forward rate, a decimal.
+        The ultimate forward rate (UFR), as a decimal.
     alpha : float
-        The speed, per year. The law's is 0.11, and 0.4 for the Swedish krona.
+        The speed of convergence to the UFR, per year. The legislation sets it at 0.11, and at 0.4
+        for the Swedish krona.
     first_smoothing_point : float
-        One of the maturities. It is 20 for the euro.
+        The maturity at which the extrapolation starts, which must be one of `maturities`. It is 20
+        years for the euro.
     weights : mapping or Series, optional
-        From maturities, at or past the first smoothing point, to weights that add to 1.
-        EIOPA publishes them. They may be left out if no quote lies past that point.
+        The weight of each maturity at or beyond the first smoothing point. EIOPA publishes these
+        weights, which must sum to 1. They may be omitted if no quote lies beyond that point.
     compounding : "continuous", "annual" or "semiannual"
-        That of `ufr`, of `volatility_adjustment`, and of quotes that are zero rates.
-        EIOPA's is annual. The curve's own rates are always continuous.
+        The compounding convention of `ufr`, of `volatility_adjustment`, and of quotes that are zero
+        rates. EIOPA uses annual compounding. The rates that the curve returns are always
+        continuously compounded.
     credit_adjustment : float
-        Taken off every quote: 0.001 for 10 bp.
+        The credit risk adjustment, which is subtracted from every quote: 0.001 for 10 bp.
     volatility_adjustment : float
-        Added, as a continuous rate, to the forward rates up to the first smoothing point.
-        So :math:`f^*` rises by :math:`w_{\tau^*}` times as much.
+        Added, as a continuously compounded rate, to the forward rates up to the first smoothing
+        point. As a result, :math:`f^*` rises by :math:`w_{\tau^*}` times as much.
 
     Warns
     -----
@@ -144,7 +148,7 @@ class SmoothedForward(Curve):
         credit_adjustment: float = 0.0,
         volatility_adjustment: float = 0.0,
     ) -> Self:
-        """The curve from zero rates. The class describes the arguments.
+        """Build the curve from zero rates. The arguments are described under the class.
 
         Examples
         --------
@@ -183,8 +187,8 @@ class SmoothedForward(Curve):
     ) -> Self:
         """The curve from par swap rates, or par yields of bonds.
 
-        The fixed leg pays `frequency` times a year, counted back from the maturity, and
-        a short first period pays in proportion. The class describes the other arguments.
+        The fixed leg pays `frequency` times a year, counted back from the maturity, and a short
+        first period pays pro rata. The other arguments are described under the class.
         """
         return cls(
             maturities=maturities,  # type: ignore[arg-type]
@@ -201,7 +205,10 @@ class SmoothedForward(Curve):
 
     @property
     def last_liquid_forward(self) -> float:
-        """The continuous forward rate from which the extrapolation starts, with any adjustment."""
+        """The forward rate from which the extrapolation starts.
+
+        It is continuously compounded, and includes any adjustment.
+        """
         return self._basic.start + self._adjustment.start
 
     @property
@@ -215,7 +222,7 @@ class SmoothedForward(Curve):
         return self._basic.zero_rate(years) + self._adjustment.zero_rate(years)
 
     def forward_rate(self, maturity: ArrayLike) -> Values:
-        """Instantaneous forward rate. Where it jumps, this is the rate just after."""
+        """Instantaneous forward rate. At a jump, this is the limit from the right."""
         years = np.asarray(maturity)
         return self._basic.forward_rate(years) + self._adjustment.forward_rate(years)
 
@@ -243,18 +250,19 @@ class SmoothedForward(Curve):
         ----------
         direction : "up" or "down"
         relative, absolute : mapping or Series, optional
-            From maturities to s and to b, neither negative. Each is interpolated linearly,
-            and is constant beyond its ends.
+            The relative shock s and the absolute shock b by maturity, both non-negative. Each is
+            interpolated linearly, and is held constant outside the given maturities.
         ufr_shift : float
-            Not negative.
+            The size of the shock to the UFR, non-negative.
         floor : mapping or Series, optional
-            From maturities to the least annual rate, interpolated likewise. By default the
-            down curve's is -1.25% to 7 years and -0.893% from 20, and the up curve has none.
+            The minimum annual rate by maturity, interpolated in the same way. By default the floor
+            of the down shock is -1.25% up to 7 years and -0.893% from 20 years, and the up shock
+            has no floor.
 
         Returns
         -------
         Curve
-            It also has a `last_liquid_forward` and a `long_yield`.
+            The shocked curve, which also has a `last_liquid_forward` and a `long_yield`.
         """
         shock = _shocks.Shock.of(direction, relative, absolute, ufr_shift, floor)
         market = shock.market(self._market, self.maturities)

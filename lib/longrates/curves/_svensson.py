@@ -23,14 +23,14 @@ class SvenssonCurve(Curve):
     Parameters
     ----------
     beta0, beta1, beta2, beta3 : float
-        Decimals; publishers print them in percent. Leave out `beta3` and `tau2` for the
-        curve of Nelson and Siegel.
+        The coefficients, as decimals, although publishers quote them in percent. Omit `beta3` and
+        `tau2` for the curve of Nelson and Siegel.
     tau1, tau2 : float
         The maturities, in years, at which the two humps peak.
     max_maturity : float
-        The longest maturity that the fit had data for. The formula tends to `beta0`, but a fit
-        does not estimate that limit, so the curve has no long yield. Pass ``math.inf`` to
-        extrapolate all the same.
+        The longest maturity in the data to which the curve was fitted. The formula tends to
+        `beta0`, but a fit does not estimate that limit, so the curve has no long yield. Pass
+        ``math.inf`` to extrapolate regardless.
 
     Examples
     --------
@@ -63,7 +63,7 @@ class SvenssonCurve(Curve):
 
     @property
     def long_yield(self) -> float:
-        """The limit of the zero rate, `beta0`; a ValueError if the curve ends."""
+        """The limit of the zero rate, `beta0`; a ValueError if `max_maturity` is finite."""
         if np.isfinite(self.max_maturity):
             raise ValueError(
                 f"this curve has no long yield: it ends at {self.max_maturity:g} years"

@@ -16,14 +16,15 @@ from longrates.numerics.derivative import slope
 
 
 class Curve(ABC):  # noqa: B024  # any one of three methods will do
-    """Today's price of a sure payment, at every maturity up to `max_maturity`.
+    """Today's price of a risk-free payment, at every maturity up to `max_maturity`.
 
-    The base of every curve and short-rate model. Its methods broadcast over arrays and
-    return a float for a scalar.
+    This is the base class of every curve and short-rate model. Its methods broadcast over arrays
+    and return a float for a scalar.
 
-    A subclass writes `discount`, and the two rates follow from it. It may write
-    `zero_rate` as well or instead, to reach maturities at which the price underflows,
-    and `forward_rate` in place of a numerical derivative. Each is given checked arrays.
+    A subclass implements `discount`, from which the zero and forward rates are derived. It may
+    implement `zero_rate` as well or instead, to reach maturities at which the price underflows, and
+    `forward_rate` to avoid numerical differentiation. Each method receives arrays that have already
+    been validated.
 
     Attributes
     ----------
@@ -48,7 +49,7 @@ class Curve(ABC):  # noqa: B024  # any one of three methods will do
 
     @as_written
     def discount(self, maturity: ArrayLike) -> Values:
-        """Price of 1 paid in `maturity` years. A price below the smallest float is 0."""
+        """Price of 1 paid in `maturity` years. A price that underflows is returned as 0."""
         years = self._maturity(maturity)
         return discount_from(self._zero_rate(years), years)
 
@@ -60,15 +61,16 @@ class Curve(ABC):  # noqa: B024  # any one of three methods will do
 
     @as_written
     def forward_rate(self, maturity: ArrayLike) -> Values:
-        """Instantaneous forward rate, the slope of ``-log(discount)`` at `maturity`."""
+        """Instantaneous forward rate, the derivative of ``-log(discount)`` at `maturity`."""
         years = self._maturity(maturity)
         return _checks.result("the forward rate", self._forward_rate(years), maturity=years)
 
     def with_spread(self, spread: float, *, compounding: Compounding = "continuous") -> "Curve":
         """The same curve with `spread` added to every zero rate, as quoted with `compounding`.
 
-        The result ends where this curve does, and has a `long_yield` if this one has.
-        It is a curve and no more: that of a model cannot be simulated.
+        The result has the same maximum maturity as this curve, and has a `long_yield` if this curve
+        has one. It is only a curve: adding a spread to a model does not give a model that can be
+        simulated.
 
         Examples
         --------

@@ -15,21 +15,21 @@ Model = TypeVar("Model")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CurveFit(_derived.HasOrigin, Generic[Model]):
-    """A model whose zero rates are as near as they can be to an observed curve's.
+    """A model whose zero rates have been fitted as closely as possible to an observed curve.
 
-    Prices show the model under Q alone. They say nothing of the price of risk, and so
-    nothing of where rates are expected to go.
+    Prices identify the model only under Q. They contain no information about the market price of
+    risk, and therefore none about expected future rates.
 
     Attributes
     ----------
     model : Vasicek, CIR or Economy
-        With the fitted parameters.
+        The model with the fitted parameters.
     curve : Curve
-        The model's curve. A short-rate model is its own.
+        The model's curve. For a short-rate model, this is the model itself.
     maturities : array
-        Where the two curves were compared, in years.
+        The maturities at which the two curves were compared, in years.
     misfit : array
-        The model's zero rate less the observed one, at each of `maturities`.
+        The residuals: the model's zero rate minus the observed one, at each of `maturities`.
 
     Examples
     --------
@@ -53,7 +53,7 @@ class CurveFit(_derived.HasOrigin, Generic[Model]):
 
     @property
     def rms_misfit(self) -> float:
-        """The root mean square of `misfit`, which the fit makes least."""
+        """The root mean square error of the zero rates, which the fit minimises."""
         return float(np.sqrt(np.mean(self.misfit**2)))
 
     def __repr__(self) -> str:
