@@ -28,21 +28,22 @@ _RANDOM_WALK = 14.1
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class HistoryFit(_derived.HasOrigin, Generic[Model]):
-    """What `Vasicek.fit` and `CIR.fit` return. Print it for a summary.
+    """The result of `Vasicek.fit` or `CIR.fit`. Print it for a summary.
 
-    A history shows the drift under P, and `sigma`. The model's `kappa` and `theta`, and
-    so every price, are under Q. They rest on the price of risk that `fit` was given,
-    which is not estimated, and whose doubt is in no standard error or interval.
+    A history identifies `sigma` and the drift under P. However, the model's `kappa` and `theta`,
+    and therefore all prices, are under Q. They depend on the market price of risk that was passed
+    to `fit`. That input is not estimated, and no standard error or confidence interval reflects the
+    uncertainty about it.
 
     Attributes
     ----------
     model : Vasicek or CIR
-        The estimate. Its `r0` is the last rate of the history.
+        The estimated model. Its `r0` is the last rate of the history.
     stderr : dict
-        The standard errors of ``"kappa"``, ``"theta"`` and ``"sigma"``, from the
-        curvature of the log-likelihood. They are infinite if its peak is not smooth.
+        The standard errors of ``"kappa"``, ``"theta"`` and ``"sigma"``, from the curvature of the
+        log-likelihood. They are infinite if it is not smooth at its maximum.
     loglik : float
-        The log-likelihood at the estimate, given the first rate.
+        The log-likelihood at the estimate, conditional on the first observation.
 
     Examples
     --------
@@ -72,22 +73,23 @@ class HistoryFit(_derived.HasOrigin, Generic[Model]):
         _derived.refuse_stale(self, _origin, ["model"], "loglik", advice)
 
     def long_yield_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The profile-likelihood interval for the long yield.
+        """The profile-likelihood confidence interval for the long yield.
 
-        It holds the long yield of every model that a likelihood-ratio test with one
-        degree of freedom does not reject. For Vasicek its lower end is ``-inf`` when a
-        speed of zero is among them. The test is a large-sample one. Where `fit` warns
-        of a short span, the interval holds the truth less often than `confidence` says.
+        The interval contains the long yield of every model that is not rejected by a
+        likelihood-ratio test with one degree of freedom. For Vasicek its lower end is ``-inf`` when
+        zero mean reversion is not rejected. The test is asymptotic, so when `fit` warns of a short
+        sample, the coverage of the interval is lower than `confidence`.
         """
         drop = half_width(confidence) ** 2 / 2
         return long_yield_range(self._likelihood, self._pricing, drop)
 
     def kappa_bias(self, *, samples: int = 500, rng: Seed = None) -> Estimate:
-        """By how much such a history overstates `kappa`, by a parametric bootstrap.
+        """Estimate the upward finite-sample bias of `kappa`, by a parametric bootstrap.
 
-        Draws `samples` histories from the fitted model under P, from the same first
-        rate and at the same times, and fits each. Returns their mean `kappa` less the
-        model's. Subtract it from the model's to correct that.
+        This simulates `samples` histories from the fitted model under P, with the same initial rate
+        and observation times, and fits the model to each. It returns the average estimate of
+        `kappa` minus the fitted model's value. Subtract the result from the model's `kappa` to
+        correct the bias.
         """
         if (count := _checks.count("samples", samples)) < 2:
             raise ValueError("samples must be at least 2 to give a standard error")

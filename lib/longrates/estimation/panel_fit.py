@@ -24,29 +24,29 @@ _MOST_FACTORS = 4
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PanelFit(_derived.HasOrigin, Generic[Model]):
-    """What `MultiFactorVasicek.fit_yields` returns. Print it for a summary.
+    """The result of `MultiFactorVasicek.fit_yields`. Print it for a summary.
 
-    The standard errors take the model to be true, and each yield's noise to be
-    independent of the others'. On real curves a misfit lasts for months, so they are
-    too small, and differences in `loglik` overstate the evidence.
+    The standard errors assume that the model is correctly specified, and that the measurement
+    errors of the yields are independent. In real data the residuals persist for months, so the
+    standard errors are too small, and differences in `loglik` overstate the evidence.
 
     Attributes
     ----------
     model : MultiFactorVasicek
-        The estimate, fastest factor first, with its price of risk. Its `x0` is the
-        last row of `states`.
+        The estimated model, including its market price of risk, with the factors in decreasing
+        order of mean reversion. Its `x0` is the last row of `states`.
     stderr : dict
         The standard errors of ``"kappa"``, ``"sigma"``, ``"correlation"``, ``"theta"``,
-        ``"risk_slope"``, ``"risk_constant"``, ``"noise"`` and ``"long_yield"``, from the
-        curvature of the log-likelihood. That of the correlation is a matrix. One that
-        rests on a parameter at a bound is infinite, and all are if two factors merge.
+        ``"risk_slope"``, ``"risk_constant"``, ``"noise"`` and ``"long_yield"``, from the curvature
+        of the log-likelihood. The entry for the correlation is a matrix. A standard error is
+        infinite if it depends on a parameter at a bound, and all are infinite if two factors merge.
     loglik : float
-        The log-likelihood of all the yields, as decimals.
+        The log-likelihood of all the yields, expressed as decimals.
     noise : float
-        The standard deviation of an observed yield around the model's.
+        The standard deviation of the measurement error in an observed yield.
     states : DataFrame
-        The mean of each factor, given the yields up to and including each row. The
-        parameters have seen the whole panel.
+        The filtered factors: the expectation of each factor, given the yields up to and including
+        each row. The parameters, however, are estimated from the whole panel.
 
     Examples
     --------
