@@ -16,12 +16,13 @@ from longrates._checks import Values
 class Estimate:
     """A Monte Carlo result and its standard error.
 
-    Printing one shows the error to two digits, and the value to the same place.
+    Printing an estimate shows the standard error to two significant digits, and the value to the
+    same decimal place.
 
     Parameters
     ----------
     value, stderr : float or array
-        Of the same shape.
+        The estimate and its standard error, which have the same shape.
 
     Examples
     --------
@@ -48,9 +49,9 @@ class Estimate:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike) -> Self:
-        """The mean of independent draws, which run along the first axis.
+        """The sample mean of independent draws, which run along the first axis.
 
-        Draws of True and False give the chance of True.
+        For Boolean draws, this estimates the probability of True.
         """
         draws = _checks.numbers("samples", samples, events=True)
         if draws.ndim == 0 or len(draws) < 2:
@@ -63,14 +64,15 @@ class Estimate:
         return cls(value=size * scaled.mean(axis=0), stderr=size * spread)
 
     def interval(self, confidence: float = 0.95) -> tuple[Values, Values]:
-        """The two ends of the normal confidence interval."""
+        """The lower and upper limits of the normal confidence interval."""
         margin = half_width(confidence) * self.stderr
         return self.value - margin, self.value + margin
 
     def z_score(self, target: ArrayLike) -> Values:
-        """By how many standard errors the value exceeds `target`.
+        """The number of standard errors by which the value exceeds `target`.
 
-        With no error at all, that is 0 for an equal value and infinite for any other.
+        If the standard error is zero, the result is 0 when the value equals `target`, and infinite
+        otherwise.
         """
         value, targets = _checks.broadcast(
             value=np.asarray(self.value), target=_checks.numbers("target", target)

@@ -19,7 +19,7 @@ Indices = NDArray[np.intp]
 class NestedEstimate(Estimate):
     """An `Estimate` from scenarios that were each valued by simulation.
 
-    Its `stderr` combines the two errors.
+    Its `stderr` combines the outer and inner sampling errors.
 
     Attributes
     ----------
@@ -28,8 +28,8 @@ class NestedEstimate(Estimate):
     inner_error : float
         The standard error that more paths in each scenario would reduce.
     inner_bias : float
-        The jackknife's estimate of how far noisy valuations overstate the result.
-        It has not been subtracted.
+        The jackknife estimate of the upward bias caused by sampling error in the inner valuations.
+        It has not been subtracted from the result.
 
     Examples
     --------
