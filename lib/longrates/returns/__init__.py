@@ -1,4 +1,4 @@
-"""The law of the average short rate over a long horizon, after Deelstra and Delbaen."""
+"""The distribution of the average short rate over a long horizon, after Deelstra and Delbaen."""
 
 from longrates.models.steps.two_factor import TwoFactorPaths
 from longrates.returns._average import average_return, matched_normal

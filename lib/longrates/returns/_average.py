@@ -15,34 +15,35 @@ from longrates.models.pricer import Pricer
 def average_return(
     model: ShortRateModel, horizon: ArrayLike, *, measure: Measure = "Q"
 ) -> Distribution:
-    r"""The exact law of the average short rate, :math:`\frac1T \int_0^T r_u\,du`.
+    r"""The exact distribution of the average short rate, :math:`\frac1T \int_0^T r_u\,du`.
 
     Parameters
     ----------
     model : ShortRateModel
-        A `TwoFactorCIR` must have independent noises.
+        The short-rate model. A `TwoFactorCIR` must have independent Brownian motions.
     horizon : float or array
-        T, in years.
+        The horizon T, in years.
     measure : "Q", "P", "long_forward" or ForwardMeasure
-        As in `AffineModel.simulate`. `TwoFactorCIR` takes the first two.
+        As in `AffineModel.simulate`. `TwoFactorCIR` supports only Q and P.
 
     Returns
     -------
     Distribution
-        With `cdf`, `sf`, `pdf`, `ppf`, `mean`, `var` and `std`, as in SciPy.
+        A distribution with the methods `cdf`, `sf`, `pdf`, `ppf`, `mean`, `var` and `std`, as in
+        SciPy.
 
     Warns
     -----
     UserWarning
-        When a method is called, if its probabilities may be off by over 1e-8, or
-        if a quantile lies within 1e-10 of either end.
+        When a method is called, if its probabilities may be in error by more than 1e-8, or if a
+        quantile is requested for a probability within 1e-10 of 0 or 1.
 
     Notes
     -----
-    A Gaussian model's average is normal. The others' laws come from inverting the
-    Laplace transform, and are tested from a month to 1,000 years. Their error is absolute
-    and usually near 1e-12, so a smaller tail is given as 0.
-    `returns.rate_function` describes such tails.
+    In a Gaussian model the average rate is normally distributed. In the other models its
+    distribution is computed by inverting the Laplace transform, which is tested at horizons from
+    one month to 1,000 years. The error is absolute and usually about 1e-12, so a smaller tail
+    probability is returned as 0. `returns.rate_function` describes such tails.
 
     Examples
     --------
@@ -63,10 +64,10 @@ def average_return(
 def matched_normal(
     model: ShortRateModel, horizon: ArrayLike, *, measure: Measure = "Q"
 ) -> Distribution:
-    """The normal law with the exact mean and variance of the average short rate.
+    """The normal distribution with the exact mean and variance of the average short rate.
 
-    It takes the arguments of `average_return`. Unlike `normal_approximation` it
-    knows today's rate, and lacks only the skew.
+    It takes the same arguments as `average_return`. Unlike `normal_approximation`, it takes account
+    of today's rate, and ignores only the skewness.
 
     Examples
     --------

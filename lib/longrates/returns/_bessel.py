@@ -19,27 +19,27 @@ from longrates.returns._bessel_paths import BesselPaths, bessel_scale
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BesselState:
-    """What a `SquaredBessel` tells its `delta`, for one block of paths.
+    """The information that a `SquaredBessel` passes to its `delta`, for one block of paths.
 
-    It holds nothing of the future, so any function of it is adapted.
+    It contains no information about the future, so any function of it is adapted.
 
     Attributes
     ----------
     time : float
-        The present.
+        The current time.
     elapsed : float
         The time since the last call for these paths; 0 at the first.
     x, integral : array, shape (paths,)
-        The process now, and its integral so far.
+        The current value of the process, and its integral up to the current time.
     rng : numpy.random.Generator
-        The source for any randomness of delta's own.
+        The generator to use for any random draws that `delta` makes.
     memory : dict
-        Empty at time 0, and kept from call to call. Store in it whatever else of
-        the past delta depends on.
+        Empty at time 0, and kept from call to call. Store in it any other information about the
+        past that `delta` needs.
 
     Examples
     --------
-    A dimension that rises with the highest value so far:
+    A dimension that increases with the running maximum of the process:
 
     >>> def delta(now):
     ...     now.memory["peak"] = np.maximum(now.memory.get("peak", 0), now.x)
@@ -71,10 +71,10 @@ class SquaredBessel:
     kappa : float
         Speed of mean reversion, positive. The paper writes it as :math:`-2\beta`.
     delta : float or function
-        The dimension, never negative. A function is given a `BesselState` at each
-        step, and returns one number or one for each path.
+        The dimension, which must be non-negative. A function is given a `BesselState` at each step,
+        and returns one number or one for each path.
     x0 : float
-        The start, not negative.
+        The initial value, non-negative.
 
     Examples
     --------
@@ -133,12 +133,11 @@ class SquaredBessel:
     ) -> BesselPaths:
         """Draw paths of the process, its dimension and their integrals.
 
-        The dimension is held over each step at its value at the start, and for that
-        dimension the step is exact. So X is never negative or floored. The weak order
-        is 1 if the dimension moves within steps; otherwise only the integral has a
-        bias, of order 2. The arguments and the warning are those of
-        `TwoFactorCIR.simulate`. It is for you to see that a step is short beside
-        the moves of the dimension: the warning knows only of the integral's bias.
+        The dimension is held constant over each step at its initial value, and the step is exact
+        for that dimension, so X is never negative or truncated at zero. The weak order is 1 if the
+        dimension varies within steps. Otherwise only the integral has a bias, of order 2. The
+        arguments and the warning are those of `TwoFactorCIR.simulate`. The warning covers only the
+        bias of the integral, so you must choose a step over which the dimension changes little.
         """
         recorded = _checks.grid("times", times)
         x, integral, delta, delta_integral = record(

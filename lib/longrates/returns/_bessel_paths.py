@@ -24,14 +24,14 @@ def bessel_scale(sigma: object) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BesselPaths:
-    """What `SquaredBessel.simulate` returns.
+    """The simulated paths that `SquaredBessel.simulate` returns.
 
     Attributes
     ----------
     kappa : float
         The speed of mean reversion.
     times : array, shape (times,)
-        The grid that was asked for.
+        The requested time grid.
     x, delta : array, shape (paths, times)
         The process and its dimension.
     integral, delta_integral : array, shape (paths, times)
@@ -63,13 +63,13 @@ class BesselPaths:
             V^n_t = \sqrt{\frac{\kappa^3}{4\bar\delta n}}
             \int_0^{nt} \left(X_u - \frac{\delta_u}{\kappa}\right) du
 
-        As `n` grows it tends in law to a Brownian motion, if the dimension's average
-        settles and, for instance, its third moment is bounded.
+        As `n` grows it converges in distribution to a Brownian motion, if the time average of the
+        dimension converges and, for instance, its third moment is bounded.
 
         Parameters
         ----------
         n : float
-            The number of years that make one unit of its time.
+            The number of years in one unit of rescaled time.
         mean_delta : float
             :math:`\bar\delta`, the limit of the dimension's average over time.
         """
@@ -80,7 +80,7 @@ class BesselPaths:
 
     @classmethod
     def from_rates(cls, model: CIR | TwoFactorCIR, paths: Paths) -> Self:
-        """The paths of ``4 r / sigma**2``, given those that `model` simulated."""
+        """The paths of ``4 r / sigma**2``, computed from the paths that `model` simulated."""
         pricer = Pricer(model)
         moving = len(pricer.square_root_factors("Q")) > 1
         if not isinstance(paths, Paths) or isinstance(paths, TwoFactorPaths) != moving:
@@ -108,7 +108,7 @@ class BesselPaths:
         )
 
     def to_rates(self, *, sigma: float) -> TwoFactorPaths:
-        """The short rate ``sigma**2 x / 4`` and its level, taken to be under Q."""
+        """The short rate ``sigma**2 x / 4`` and its long-run mean, taken to be under Q."""
         scale = bessel_scale(sigma)
         return TwoFactorPaths(
             times=self.times.copy(),

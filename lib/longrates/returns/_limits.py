@@ -23,23 +23,23 @@ def _checked(model: ShortRateModel, measure: Measure) -> Pricer:
 def normal_approximation(
     model: ShortRateModel, horizon: ArrayLike, *, measure: Measure = "Q", level_noise: bool = False
 ) -> Distribution:
-    r"""Deelstra and Delbaen's normal approximation to the law of the average rate.
+    r"""Deelstra and Delbaen's normal approximation to the distribution of the average rate.
 
-    For CIR it has the mean :math:`\theta` and the variance
-    :math:`\sigma^2\theta / (\kappa^2 T)`. It does not depend on today's rate.
+    For CIR it has mean :math:`\theta` and variance :math:`\sigma^2\theta / (\kappa^2 T)`. It does
+    not depend on today's rate.
 
     Parameters
     ----------
     model : ShortRateModel
-        Every factor must revert to a mean.
+        The short-rate model. Every factor must be mean-reverting.
     horizon : float or array
-        T, in years.
+        The horizon T, in years.
     measure : "Q", "P" or "long_forward"
-        `TwoFactorCIR` takes the first two.
+        `TwoFactorCIR` supports only Q and P.
     level_noise : bool
-        The paper treats a moving level as if it stood at its mean. True adds the
-        level's own variance, which needs independent noises. It changes nothing
-        in any model but `TwoFactorCIR`.
+        Deelstra and Delbaen treat a stochastic long-run mean as if it were fixed at its own mean.
+        True adds the variance that it contributes, which requires independent Brownian motions.
+        This argument affects only `TwoFactorCIR`.
 
     Examples
     --------
@@ -55,21 +55,22 @@ def normal_approximation(
 
 
 def rate_function(model: ShortRateModel, average: ArrayLike, *, measure: Measure = "Q") -> Values:
-    r"""How fast the chance of an unusual average rate decays, per year of horizon.
+    r"""The large-deviation rate function of the average short rate, per year of horizon.
 
-    The chance that the average over T years is near x falls like
-    :math:`e^{-T J(x)}`. For CIR, :math:`J(x) = \kappa^2(x-\theta)^2/(2\sigma^2 x)`.
-    Under Q the least value of :math:`x + J(x)` is the long yield.
+    The probability that the average over T years is near x decays like :math:`e^{-T J(x)}`. For
+    CIR, :math:`J(x) = \kappa^2(x-\theta)^2/(2\sigma^2 x)`. Under Q the minimum of :math:`x + J(x)`
+    is the long yield.
 
     Parameters
     ----------
     model : ShortRateModel
-        Every factor must revert to a mean, and the two noises of a `TwoFactorCIR`
-        must be independent.
+        Every factor must be mean-reverting, and the two Brownian motions of a `TwoFactorCIR` must
+        be independent.
     average : float or array
-        x. It must be positive in the square-root models, as J is infinite otherwise.
+        The average rate x. It must be positive in the square-root models, as J is infinite
+        otherwise.
     measure : "Q", "P" or "long_forward"
-        `TwoFactorCIR` takes the first two.
+        `TwoFactorCIR` supports only Q and P.
 
     Examples
     --------
