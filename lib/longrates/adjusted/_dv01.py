@@ -25,19 +25,19 @@ _LEVELS = np.linspace(0.05, 0.95, 10)  # the quantiles of the rate between which
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sensitivities(Generic[Value]):
-    """Minus the slope of each price in a yield, with one entry for each term.
+    """Minus the derivative of each price with respect to a yield, for each maturity.
 
-    The unit is price for each unit of yield, which is also basis points of price for each
-    basis point. Multiply by 1e-4 for the money that one basis point costs.
+    The unit is price per unit of yield, or equivalently basis points of price per basis point of
+    yield. Multiply by 1e-4 for the loss in money from a rise of one basis point.
 
     Attributes
     ----------
     terms : array
         The yields' maturities, in years.
     market, adjusted : array or Estimate
-        For the market price and the rate-adjusted price.
+        The sensitivities of the market price and the rate-adjusted price.
     excess : array or Estimate
-        The size of the second less the size of the first.
+        The absolute value of `adjusted` minus the absolute value of `market`.
 
     Examples
     --------
@@ -63,21 +63,23 @@ def partial_dv01(
 ) -> Sensitivities[Estimate]:
     """Partial DV01s from simulated prices, after section 5.1 of Severino (2025).
 
-    At each of the paths' times, each price is smoothed by LOESS against the yield with a given
-    time to run. The increments of the smoothed price over those of the yield are averaged
-    across the paths, and then over the times after 0. The paper leaves these details open.
+    At each of the paths' times, each price is smoothed by LOESS against the yield with a given time
+    to maturity. The ratio of the increment in the smoothed price to the increment in the yield is
+    averaged across the paths, and then over the times after 0. Severino does not specify these
+    details.
 
-    One factor moves every yield, so this is the slope when the whole curve moves with the yield
-    in question. For a move in that yield alone, see `key_rate_dv01`.
+    A single factor drives every yield, so this is the sensitivity when the whole curve moves with
+    the yield in question. For a move in that yield alone, see `key_rate_dv01`.
 
     Parameters
     ----------
     model, payoff, paths
-        As in `prices_along`. The errors come from 25 batches, so at least 1,000 paths.
+        As in `prices_along`. The standard errors are computed from 25 batches, so at least 1,000
+        paths are needed.
     terms : sequence of float
         The yields' maturities, increasing.
     span : float
-        The share of a batch that each local line is fitted to, from 0.1 to 1.
+        The fraction of a batch that is used in each local regression, from 0.1 to 1.
 
     Examples
     --------
@@ -141,24 +143,25 @@ def _slope(rate: FloatArray, price: FloatArray, span: float) -> float:
 def key_rate_dv01(
     model: ShortRateModel, swap: Swap, *, terms: ArrayLike, locked: bool = False
 ) -> Sensitivities[FloatArray]:
-    """Exact sensitivities of a swap's two prices today to one part of the curve at a time.
+    """Exact key-rate DV01s of a swap's market price and rate-adjusted price today.
 
-    Each key rate lifts today's zero rates by a tent that peaks at its term and falls to nothing
-    at the terms on either side. The first and the last stay level beyond their terms, so the
-    tents add up to a parallel shift. A known function of time is added to the short rate to fit
-    the new curve, which leaves every forward measure as it was. The fixed rate does not move.
+    Each key rate raises today's zero rates by a triangular shift that peaks at its maturity and
+    falls to zero at the neighbouring key maturities. The first and last shifts stay constant
+    outside the range of key maturities, so the shifts sum to a parallel shift. A deterministic
+    function of time is added to the short rate to fit the new curve, which leaves every forward
+    measure unchanged. The swap's fixed rate does not change.
 
     Parameters
     ----------
     model : ShortRateModel
-        The short rate.
+        The short-rate model.
     swap : Swap
-        The horizon is its end.
+        The swap to value. Its end date is the horizon.
     terms : sequence of float
         The key maturities, increasing.
     locked : bool
-        Whether the rate-adjusted price keeps the yield from before the move. Otherwise the
-        start is taken to come after the move.
+        Whether the rate-adjusted price keeps the yield from before the shift. Otherwise the yield
+        is taken to be locked in after the shift.
 
     Examples
     --------

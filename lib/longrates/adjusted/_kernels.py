@@ -16,7 +16,7 @@ from longrates.models.pricer import Pricer
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Kernels:
-    """What `kernels` returns.
+    """The pricing kernels along simulated paths, as returned by `kernels`.
 
     Attributes
     ----------
@@ -40,15 +40,16 @@ class Kernels:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Decomposition:
-    """What `decompose` returns. The three multiply to the pricing kernel.
+    """The result of `decompose`: three components whose product is the pricing kernel.
 
     Attributes
     ----------
     times : array, shape (times,)
         The paths' times from the start on.
     growth, transient, martingale : array, shape (paths, times)
-        The factor known at the start, the one that follows the state, and the density
-        of the forward measure against P.
+        The growth component, which is known at the start; the transient component, which depends on
+        the state; and the martingale component, which is the density of the forward measure with
+        respect to P.
 
     Examples
     --------
@@ -72,9 +73,9 @@ def long_bond(
     short_rate: ArrayLike | None = None,
     state: ArrayLike | None = None,
 ) -> Values:
-    """The value at time `t` of 1 invested today in a bond of endless maturity.
+    """The value at time `t` of 1 invested today in the long bond, of infinite maturity.
 
-    Give the short rate at `t`, or with several factors the state.
+    Pass the short rate at `t`, or the state if the model has several factors.
 
     Examples
     --------
@@ -103,9 +104,9 @@ def growth_term(
 ) -> Values:
     r"""The growth term of the pricing kernel from `start` to `t`, Severino's (20).
 
-    It is :math:`e^{y(s,T)s}\,P(s,T)/P(s,T-t)`, and needs ``horizon >= start + t``. For an
-    infinite horizon it is :math:`e^{-y_\infty(t-s)}`. `start_rate` is the short rate at a
-    start after 0, and `start_state` takes its place for several factors.
+    It is :math:`e^{y(s,T)s}\,P(s,T)/P(s,T-t)`, and needs ``horizon >= start + t``. For an infinite
+    horizon it is :math:`e^{-y_\infty(t-s)}`. `start_rate` is the short rate at `start`, if that is
+    after 0. In a model with several factors, pass `start_state` instead.
 
     Examples
     --------
@@ -137,10 +138,10 @@ def kernels(
     Parameters
     ----------
     model : ShortRateModel
-        The short rate.
+        The short-rate model.
     paths : Paths
-        From ``model.simulate`` with ``density=True``. A kernel prices under P, so draw them
-        with ``measure="P"`` if you mean to take its mean.
+        From ``model.simulate`` with ``density=True``. A pricing kernel gives prices as expectations
+        under P, so simulate the paths with ``measure="P"`` if you intend to average it.
     start : float
         0, or one of the paths' times.
     horizon : float
@@ -167,11 +168,11 @@ def kernels(
 def decompose(
     model: ShortRateModel, paths: Paths, *, start: float = 0.0, horizon: float = math.inf
 ) -> Decomposition:
-    """The pricing kernel's growth, transient and martingale factors along paths.
+    """The growth, transient and martingale components of the pricing kernel along paths.
 
-    With the default horizon they are Hansen and Scheinkman's, Severino's (5). With a finite
-    one they are those of his Proposition 4.1, and the times must stop by ``horizon - start``.
-    The arguments are as in `kernels`.
+    With the default horizon this is the Hansen-Scheinkman decomposition, equation (5) of Severino
+    (2025). With a finite horizon it is the decomposition of his Proposition 4.1, and the times must
+    not exceed ``horizon - start``. The arguments are as in `kernels`.
 
     Examples
     --------

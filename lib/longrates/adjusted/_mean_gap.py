@@ -27,17 +27,17 @@ def mean_gap(
     t: ArrayLike,
     horizon: float | None = None,
 ) -> Values:
-    """The mean under P of the rate-adjusted price less the market price, with the start at 0.
+    """The expectation under P of the rate-adjusted minus the market price, for a start at 0.
 
-    Each payment's gap is integrated against the exact law of the state, to about 1e-13
-    for each unit of notional. Nothing is simulated.
+    The price difference of each payment is integrated against the exact distribution of the state,
+    to about 1e-13 per unit of notional. Nothing is simulated.
 
     Parameters
     ----------
     model, payoff, horizon
         As in `prices`.
     t : float or array
-        The time of the two prices.
+        The time at which the two prices are compared.
 
     Examples
     --------

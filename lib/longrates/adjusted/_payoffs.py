@@ -30,9 +30,9 @@ class Payment:
 
 
 class Payoff(ABC):  # noqa: B024  # a subclass writes `payments`
-    """The base of everything that `prices` can value. A list of payoffs is a stream.
+    """The base class of everything that `prices` can value. A list of payoffs is a stream.
 
-    A subclass writes `payments`, and says there what it is made of.
+    A subclass implements `payments`, which lists the payoffs of which it consists.
 
     Examples
     --------
@@ -45,9 +45,9 @@ class Payoff(ABC):  # noqa: B024  # a subclass writes `payments`
     """
 
     def payments(self, model: ShortRateModel) -> Sequence["Payoff"]:
-        """The payoffs that this one adds up to, in `model`.
+        """The component payoffs whose sum is this payoff, in `model`.
 
-        Any payment at all can be written as a `RatePayoff`, and a sure one as a `Bond`.
+        Any payment can be written as a `RatePayoff`, and a deterministic one as a `Bond`.
         """
         return [self]
 
@@ -95,14 +95,14 @@ def values_of(
 
 @dataclass(frozen=True, kw_only=True)
 class Bond(Payoff):
-    """A zero-coupon bond: one sure payment.
+    """A zero-coupon bond: a single risk-free payment.
 
     Parameters
     ----------
     maturity : float
-        When it pays, in years from today.
+        The payment date, in years from today.
     face : float
-        What it pays. It may be negative.
+        The face value, which may be negative.
 
     Examples
     --------
@@ -144,7 +144,7 @@ class BondOption(Payoff):
     expiry, maturity : float
         In years from today, with ``expiry < maturity``.
     strike : float
-        Positive.
+        The strike price, which must be positive.
     kind : "call" or "put"
         The right to buy, or to sell.
 
@@ -189,21 +189,22 @@ class BondOption(Payoff):
 class RatePayoff(Payoff):
     """A payment that is any function of the short rate at one date.
 
-    Its mean is found by adaptive quadrature against the rate's exact law, to about 1e-11 of
-    the payoff's size. Kinks and jumps need no notice. A spike narrower than a tenth of the
-    rate's standard deviation may be missed.
+    Its expectation is computed by adaptive quadrature against the exact distribution of the rate,
+    to about 1e-11 of the payoff's size. Kinks and jumps are handled automatically. A spike narrower
+    than a tenth of the rate's standard deviation may be missed.
 
     Parameters
     ----------
     function : callable
-        From an array of short rates to an array of amounts.
+        A function that maps an array of short rates to an array of amounts.
     date : float
-        When it is paid, in years from today.
+        The payment date, in years from today.
     fixing : float, optional
-        When the rate is read, if before `date`.
+        The date on which the rate is observed, if that is before `date`.
     of : "rate" or "state"
-        What `function` is given. With several factors the state has a last axis for them,
-        and only a kink that follows the short rate is integrated to full accuracy.
+        The argument that is passed to `function`. With several factors, the last axis of the state
+        runs over the factors, and only a kink that is determined by the short rate is integrated to
+        full accuracy.
 
     Examples
     --------

@@ -19,12 +19,12 @@ from longrates.numerics.memory import require_room
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Prices:
-    """The two prices of a payoff.
+    """The market price and the rate-adjusted price of a payoff.
 
     Attributes
     ----------
     times : float or array
-        When they hold. Along paths, one time for each column.
+        The valuation times. For prices along paths, there is one time for each column.
     market, adjusted : float or array
         The no-arbitrage price and the rate-adjusted price.
 
@@ -44,12 +44,12 @@ class Prices:
 
     @property
     def gap(self) -> Values:
-        """The rate-adjusted price less the market price."""
+        """The rate-adjusted price minus the market price."""
         return self.adjusted - self.market
 
     @property
     def adjustment(self) -> Values:
-        """The rate-adjusted price over the market price; a ValueError where that is zero."""
+        """The ratio of the rate-adjusted to the market price; a ValueError if the latter is 0."""
         if np.any(np.abs(self.market) <= self._rounding):
             raise ValueError(
                 "the adjustment is undefined where the market price is zero, as it is for a swap "
@@ -79,24 +79,25 @@ def prices(
 
         \pi_t = P(t,S)\,E_t^{F^S}[h], \qquad \rho_t = e^{-y(s,T)(S-t)}\,E_t^{F^T}[h].
 
-    These are (4), (10) and (14) of Severino (2025). A stream is worth the sum of its payments,
-    his (16), and a payment due at `t` itself still counts.
+    These are equations (4), (10) and (14) of Severino (2025). A stream is worth the sum of its
+    payments, by his equation (16), and a payment due at `t` itself is included.
 
     Parameters
     ----------
     model : ShortRateModel
-        The short rate.
+        The short-rate model.
     payoff : Payoff, or list of them
-        What is priced.
+        The payoff to price.
     t, short_rate : float or array
-        The time, and the short rate then. The rate may be left out at time 0. Another rate
-        than `r0` at time 0 is a shock that comes just after the yield was locked in, so the two
-        prices differ. To start from another rate, change the model's `r0`.
+        The valuation time, and the short rate at that time. The rate may be omitted at time 0. A
+        rate other than `r0` at time 0 is treated as a shock that occurs just after the yield was
+        locked in, so the two prices differ. To start from a different rate, change the model's
+        `r0`.
     start : float
-        When the yield was locked in, with ``start <= t <= horizon``.
+        The time at which the yield was locked in, with ``start <= t <= horizon``.
     horizon : float, optional
-        The maturity of that yield; the date of the last payment unless given. ``math.inf``
-        gives the long-term price, with the long yield and the long forward measure.
+        The maturity of that yield, by default the date of the last payment. ``math.inf`` gives the
+        long-term price, with the long yield and the long forward measure.
     past_rates : mapping from time to float or array, optional
         The short rate at the start, if that is after 0, and at each fixing before `t` whose
         payment is still to come. The rate at 0 is the model's `r0`.
@@ -164,8 +165,8 @@ def prices_along(
     model, payoff, start, horizon
         As in `prices`.
     paths : Paths
-        From ``model.simulate``, under any measure. Their times must include the start and
-        the fixings that they pass, such as a swap's dates, and must stop by the horizon.
+        From ``model.simulate``, under any measure. Their times must include the start and the
+        fixings within their range, such as a swap's dates, and must not go beyond the horizon.
 
     Examples
     --------

@@ -25,7 +25,7 @@ _REACH = 5  # standard deviations from the centre of the grid to its edges
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StockPaths(Paths):
-    """What `Stock.simulate` returns: `Paths`, with the stock's price as well.
+    """The result of `Stock.simulate`: `Paths`, with the stock's price as well.
 
     Attributes
     ----------
@@ -58,11 +58,12 @@ class Stock:
     Parameters
     ----------
     model : Vasicek
-        The short rate.
+        The short-rate model.
     spot : float
         The stock's price today.
     volatility, correlation : float
-        :math:`\eta`, which is positive, and :math:`\phi`, from -1 to 1.
+        The stock's volatility :math:`\eta`, which must be positive, and its correlation
+        :math:`\phi` with the short rate, from -1 to 1.
 
     Examples
     --------
@@ -95,9 +96,9 @@ class Stock:
         spot: ArrayLike | None = None,
         short_rate: ArrayLike | None = None,
     ) -> Values:
-        """Price of a European call with `expiry` years to run, in closed form.
+        """Price of a European call with `expiry` years to expiry, in closed form.
 
-        `spot` and `short_rate` replace today's values. Everything broadcasts.
+        `spot` and `short_rate` replace today's values. All arguments broadcast.
         """
         years, strikes, spots, rate = _checks.broadcast(
             expiry=_checks.numbers("expiry", expiry, "non-negative"),
@@ -165,17 +166,19 @@ class Stock:
         Parameters
         ----------
         payoff : callable
-            From arrays of the stock's price and the short rate at `expiry` to the amounts paid.
+            A function that maps arrays of the stock's price and the short rate at `expiry` to the
+            amounts paid.
         expiry : float
             In years from today. It is also the horizon.
         t : float
             The time at which the price is wanted, before `expiry`.
         price : "market" or "adjusted"
-            Severino's equation (26), or his (27) with the yield locked in today.
+            Whether to solve Severino's equation (26) for the market price, or his equation (27) for
+            the rate-adjusted price with the yield locked in today.
         points, steps : pair of int, and int
-            The intervals in the stock's price and in the rate, and the steps in time. The grid
-            spans five standard deviations each way. Doubling all three quarters the error,
-            which is the way to measure it.
+            The numbers of grid intervals in the stock price and in the rate, and the number of time
+            steps. The grid spans five standard deviations in each direction. Doubling all three
+            numbers divides the error by four, which provides a way to estimate it.
         """
         if not callable(payoff):
             raise ValueError(f"payoff must be callable, got {payoff!r:.60}")

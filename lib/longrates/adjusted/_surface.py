@@ -15,7 +15,7 @@ StockPayoff = Callable[[FloatArray, FloatArray], ArrayLike]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Surface:
-    """What `Stock.solve` returns.
+    """The prices on a finite-difference grid, as returned by `Stock.solve`.
 
     Attributes
     ----------

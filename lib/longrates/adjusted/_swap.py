@@ -29,10 +29,10 @@ class Swap(Payoff):
     start, end : float
         When the first period begins and the last one ends, in years from today.
     period : float
-        The years between payments. It must divide ``end - start``.
+        The time between payments, in years. It must divide ``end - start``.
     fixed_rate : float, optional
-        A simple rate. Without it, the par rate of whichever model values the swap; so set it
-        before you compare one swap under two models.
+        The fixed rate, with simple compounding. By default it is the par rate of whichever model
+        values the swap, so set it explicitly before you compare one swap under two models.
     notional : float
         The amount on which both rates are paid. A negative one makes a receiver swap.
 

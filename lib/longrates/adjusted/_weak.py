@@ -21,7 +21,7 @@ def weak_derivative(
     event: ArrayLike | None = None,
     minus: ArrayLike = 0.0,
 ) -> Estimate:
-    r"""The weak time-derivative of a process, seen through one test function and one event.
+    r"""Estimate the weak time-derivative of a process, for one test function and one event.
 
     By Definition 2.2 of Severino (2025), :math:`v` is the weak time-derivative of :math:`u` if
 
@@ -30,32 +30,33 @@ def weak_derivative(
         \int E[v_t 1_A]\,\varphi(t)\,dt = -\int E[u_t 1_A]\,\varphi'(t)\,dt
 
     for every test function :math:`\varphi`, and every event :math:`A` that is known before
-    :math:`\varphi` leaves zero. This estimates the right side, for a bump of area 1. Given a
-    candidate for :math:`v` it estimates the right side less the left, which should be zero.
+    :math:`\varphi` becomes nonzero. This function estimates the right-hand side, for a bump
+    function that integrates to 1. Given a candidate for :math:`v` it estimates the right-hand side
+    minus the left-hand side, which should be zero.
 
     Parameters
     ----------
     process : array, shape (paths, times)
         Independent paths of u, drawn under the measure in question.
     times : sequence of float
-        Their times.
+        The times at which the paths are observed.
     window : pair of floats, or a list of pairs
-        Where the bump begins and ends. It is proportional to ``((t - begin) (end - t))**2``.
+        The support of the bump function, which is proportional to ``((t - begin) (end - t))**2``.
     event : array of bool, shape (paths,), optional
-        Which paths are in A; all of them unless given. It is for the caller to see that the
-        event is known by the last of `times` that is not after the window's beginning.
+        Which paths are in A, by default all of them. The caller must ensure that the event is known
+        by the last of `times` that is not after the window's beginning.
     minus : float or array that broadcasts to the process's shape
-        The candidate.
+        The candidate for the derivative.
 
     Notes
     -----
-    Paths are joined by straight lines between their times. That leaves a martingale with no
-    bias at all, and any other process with a bias of the order of the squared step, which the
-    standard error does not include.
+    Paths are interpolated linearly between their times. This introduces no bias for a martingale.
+    For any other process the bias is of the order of the squared time step, and is not included in
+    the standard error.
 
     Examples
     --------
-    The square of a Brownian motion has the derivative 1:
+    The square of a Brownian motion has weak time-derivative 1:
 
     >>> times = np.linspace(0, 1, 51)
     >>> steps = np.random.default_rng(1).normal(0, 0.02**0.5, (5000, 51)) * (times > 0)
