@@ -65,23 +65,24 @@ def fit_economy(
 ) -> CurveFit[Economy]:
     """Fit a few of an economy's parameters to `curve`'s zero rates, by least squares.
 
-    Only prices are used. Many economies give nearly one curve, so the result is no
-    estimate of real dividends or beliefs. Every trial uses the same random numbers.
+    Only prices are used. Many economies give nearly the same curve, so the result is not an
+    estimate of actual dividends or beliefs. Every trial uses the same random numbers.
 
     Parameters
     ----------
     economy : Economy
-        Where the search starts. Whatever is not in `parameters` stays as it is.
+        The starting point of the search. Parameters that are not listed in `parameters` are held
+        fixed.
     curve : Curve
         The observed curve.
     maturities : sequence of float
-        Where to compare the two, in years.
+        The maturities at which to compare the two curves, in years.
     parameters : sequence of str
-        Any of ``"drift"``, one shift in every sector's drift, which moves the whole
-        curve in parallel; ``"growth_drift"``, the growth factor's, which tilts it;
-        and ``"view"``, one shift in every agent's view.
+        Any of ``"drift"``, a common shift in every sector's drift, which moves the whole curve in
+        parallel; ``"growth_drift"``, the drift of the growth factor, which changes the curve's
+        slope; and ``"view"``, a common shift in every agent's view.
     max_maturity : float, optional
-        Where the result's `curve` ends. By default the horizon, or the last maturity
+        The maximum maturity of the result's `curve`. By default the horizon, or the last maturity
         if that is later.
     paths, rng
         As in `Economy.solve`. Solve the result's `model` again for standard errors.

@@ -24,25 +24,25 @@ from longrates.numerics.seeding import Seed
 
 @dataclass(frozen=True, kw_only=True)
 class Economy(Parameters):
-    """Agents who disagree, and trade claims to dividends until the markets clear.
+    """An equilibrium in which agents with heterogeneous beliefs trade claims to dividends.
 
-    The model of Saito and Takahashi (2025), whose equation numbers are used here.
-    Change a parameter with `dataclasses.replace`.
+    This is the model of Saito and Takahashi (2025), whose equation numbers are used here. Change a
+    parameter with `dataclasses.replace`.
 
     Parameters
     ----------
     agents : sequence of Agent
-        One or more.
+        One or more agents.
     sectors : sequence of Sector
-        One or more, with shares that add to 1.
+        One or more sectors, with shares that sum to 1.
     factors : Factors, optional
-        Growth and health. By default both stay at 0.
+        The growth and health factors. By default both stay at 0.
     life : Lifetime, optional
         The insured's base mortality, with years counted from time 0.
     horizon : float, default 100
         The last date of dividends and consumption.
     period : float, default 1
-        The years between those dates. It must divide the horizon.
+        The time between dividend dates, in years. It must divide the horizon.
 
     Examples
     --------
@@ -60,7 +60,7 @@ class Economy(Parameters):
 
     @classmethod
     def from_paper(cls, scenario: str = "base") -> Self:
-        """One of the economies in the paper's Tables 1 to 4.
+        """One of the economies in Tables 1 to 4 of Saito and Takahashi (2025).
 
         The scenarios are ``"base"``, ``"easing"``, ``"tightening"``, ``"aggressive"``,
         ``"high_mortality"`` and ``"easing_high_mortality"``.
@@ -76,7 +76,7 @@ class Economy(Parameters):
         health: ArrayLike | None = None,
         weights: ArrayLike | None = None,
     ) -> State:
-        """The state at time 0, with any parts that are given replaced. They broadcast."""
+        """The state at time 0, with any given components replaced. The arguments broadcast."""
         parts = {"dividends": dividends, "growth": growth, "health": health, "weights": weights}
         return checked_state(self, {"time": time} | parts)
 
@@ -90,22 +90,23 @@ class Economy(Parameters):
         step: float = 0.25,
         rng: Seed = None,
     ) -> History:
-        """Independent paths of the economy, kept at `times`.
+        """Simulate independent paths of the economy, recorded at `times`.
 
         Parameters
         ----------
         times : sequence of float
-            Increasing years since time 0. They may pass the horizon.
+            Increasing times, in years from time 0. They may extend beyond the horizon.
         paths : int
-            How many.
+            The number of paths.
         state : State, optional
-            Where they start, if not at time 0.
+            The initial state, by default the state at time 0.
         view : float, default 0
-            Gives W a drift of `view` times the total dividend's volatility. That is P
-            by default. An agent's view gives its own measure, and its view less 1
-            gives its pricing measure.
+            Selects the measure, by giving W a drift of `view` times the volatility of the aggregate
+            dividend. The default is P. An agent's view gives that agent's subjective measure, and
+            the view minus 1 gives the agent's pricing measure.
         step : float, default 0.25
-            The longest step between `times`. It warns as in `solve`.
+            The longest step between `times`. A large discretisation bias gives a warning, as in
+            `solve`.
         rng : int or numpy.random.Generator, optional
             The seed.
         """
@@ -132,37 +133,42 @@ class Economy(Parameters):
         executor: Executor | None = None,
         progress: bool | None = None,
     ) -> Solution:
-        """The discount curve, the death benefit and the annuity.
+        """Compute the discount curve and the values of the death benefit and the annuity.
 
         Parameters
         ----------
         state : State, optional
-            Where to price, if not at time 0. It may come from another economy with as
-            many agents and sectors, whose weights then carry over.
+            The state in which to compute prices, by default the state at time 0. It may come from
+            another economy with as many agents and sectors, whose weights then carry over.
         max_maturity : float, optional
-            By default the horizon. Past it, the state price density (136) is
-            continued with the same weights, which goes beyond the paper.
+            The longest maturity to price, by default the horizon. Beyond the horizon, the state
+            price density (136) is continued with the same weights, which goes beyond Saito and
+            Takahashi's model.
         paths : int, default 16,384
-            For each agent. It is rounded up to fill 32 equal sets of Sobol points.
+            The number of paths for each agent. It is rounded up to fill 32 equal sets of Sobol
+            points.
         target_error : float, optional
-            Shorten the step and add paths until no zero rate has a larger error, which is
-            the root of its squared standard error plus its squared bias. 1e-5 is 0.1 bp.
+            Shorten the step and add paths until no zero rate has a larger root mean square error,
+            which is the square root of its squared standard error plus its squared bias. For
+            example, 1e-5 is 0.1 bp.
         max_paths : int, default 2,097,152
-            Where to give up on the target, with a warning.
+            The number of paths at which to stop, with a warning, if the target has not been met.
         step : float, default 1
-            The longest step. The bias falls with its square. With no target, a bias above
-            both 1 bp and the standard error gives a warning, and `converged` is False.
+            The longest time step. The discretisation bias is of the order of its square. With no
+            target, a bias above both 1 bp and the standard error gives a warning, and `converged`
+            is False.
         adaptive : bool, default False
-            Fit the sampling to the longest bond by a pilot run. That cuts the variance of the
-            base case's 100-year rate about fivefold. `paths` is then the mean over the agents,
-            and a `Difference` cancels less of the noise.
+            Whether to adapt the importance sampling to the longest bond, using a pilot run. This
+            reduces the variance of the 100-year rate in the base case about fivefold. `paths` is
+            then the average number per agent, and less of the sampling error cancels in a
+            `Difference`.
         rng : int or numpy.random.Generator, optional
-            The seed. It gives the same result on any workers.
+            The seed. It gives the same result whichever workers are used.
         executor : concurrent.futures.Executor, optional
             Runs the blocks of paths, in place of a thread for each core.
         progress : bool, optional
-            Whether a bar appears after two seconds. By default it does in a terminal
-            or a live notebook.
+            Whether a progress bar appears after two seconds. By default it does in a terminal or a
+            live notebook.
         """
         start = _state_in(self, state)
         if max_maturity is None:
@@ -191,7 +197,7 @@ class Economy(Parameters):
     def period_rate(
         self, *, state: State | None = None, paths: int = 2**14, rng: Seed = None
     ) -> Estimate:
-        """The rate (73) that is fixed from one date to the next: one period's yield."""
+        """The one-period yield (73), which is fixed from one dividend date to the next."""
         solution = self.solve(
             state=state,
             max_maturity=self.period,
@@ -211,10 +217,10 @@ class Economy(Parameters):
         executor: Executor | None = None,
         progress: bool | None = None,
     ) -> Market:
-        """The sectors' values, volatilities and premia, and the agents' portfolios.
+        """The sectors' values, volatilities and risk premia, and the agents' portfolios.
 
-        `state` may be an array of states, such as simulated paths. The work grows with
-        their number, so lower `paths` for many: markets clear with any number. The
+        `state` may be an array of states, such as simulated paths. The cost grows with the number
+        of states, so reduce `paths` if there are many. Markets clear with any number of paths. The
         other arguments are those of `solve`.
         """
         states = _state_in(self, state, single=False)
@@ -248,11 +254,11 @@ class Economy(Parameters):
         years : float, default 1
             The period over which the loss arises.
         confidence : float, default 0.995
-            The chance that the loss stays below the value at risk.
+            The probability that the loss stays below the value at risk.
         scenarios : int, default 20,000
-            Outer draws of the period. At least 10 must be expected in the tail.
+            The number of outer scenarios for the period. At least 10 must be expected in the tail.
         paths : int, default 512
-            Inner paths for each agent, in each scenario that could be in the tail.
+            The number of inner paths for each agent, in each scenario that could be in the tail.
         """
         return tail_risk(
             _state_in(self, state),

@@ -15,17 +15,17 @@ from longrates.montecarlo.estimate import Estimate
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Market(_derived.HasOrigin):
-    """The sectors' prices and the agents' holdings, as `Economy.market` finds them.
+    """The sectors' prices and the agents' holdings, as returned by `Economy.market`.
 
-    Each property is an `Estimate`, with the state's axes first. Values leave out a
-    dividend that is due now. Equation numbers are those of Saito and Takahashi (2025).
+    Each property is an `Estimate`, with the state's axes first. Values exclude a dividend that is
+    due now. Equation numbers are those of Saito and Takahashi (2025).
 
     Attributes
     ----------
     state : State
-        Where the prices hold.
+        The state in which the prices were computed.
     paths : int
-        How many paths each agent had from each state.
+        The number of paths simulated for each agent from each state.
 
     Examples
     --------
@@ -62,17 +62,17 @@ class Market(_derived.HasOrigin):
 
     @property
     def exposure(self) -> Estimate:
-        """The volatility of each sector's value on each Brownian motion, (114)."""
+        """The volatility of each sector's value with respect to each Brownian motion, (114)."""
         return jackknife(self._exposure)
 
     @property
     def volatility(self) -> Estimate:
-        """The volatility of each sector's value, which is the length of its `exposure`."""
+        """The volatility of each sector's value, which is the Euclidean norm of its `exposure`."""
         return jackknife(np.linalg.norm(self._exposure, axis=-1))
 
     @property
     def premium(self) -> Estimate:
-        """Each sector's expected return above the short rate."""
+        """Each sector's risk premium, which is its expected return above the short rate."""
         return jackknife(self._premium)
 
     @property
@@ -82,11 +82,11 @@ class Market(_derived.HasOrigin):
 
     @property
     def premium_terms(self) -> Estimate:
-        """Each sector's premium in the three terms of (134), on a last axis.
+        """Each sector's risk premium, split into the three terms of (134) along the last axis.
 
-        They come from the dividend's own volatility, from the price of risk, and from
-        the way in which a shock changes the outlook, which is the Malliavin term. That
-        one is found as the premium less the other two.
+        They come from the dividend's own volatility, from the market price of risk, and from the
+        effect of a shock on future prospects, which is the Malliavin term. The Malliavin term is
+        computed as the premium minus the other two.
         """
         state, risk_price = self.state, self.state.price_of_risk
         undiscounted = dates_left(state.economy, state.time)[..., None] * state.dividends
@@ -98,12 +98,12 @@ class Market(_derived.HasOrigin):
 
     @property
     def portfolio(self) -> Estimate:
-        """The money that each agent holds in each sector, (51)."""
+        """The amount that each agent invests in each sector, (51)."""
         return jackknife(self._portfolio)
 
     @property
     def cash(self) -> Estimate:
-        """The money that each agent holds in the bank, (52)."""
+        """The amount that each agent holds in the bank account, (52)."""
         return jackknife(self.state.wealth - self._portfolio.sum(axis=-1))
 
     @property

@@ -17,9 +17,9 @@ class Schedule:
     Parameters
     ----------
     starts : sequence of float
-        The years from time 0 at which each value takes over. The first is 0.
+        The times at which each value takes effect, in years from time 0. The first is 0.
     values : sequence of float
-        One for each start. The last holds for ever.
+        One value for each start. The last applies indefinitely.
 
     Examples
     --------
@@ -51,16 +51,16 @@ def _set_drift(instance: object, name: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Agent:
-    """An investor with log utility, who has its own impatience and its own beliefs.
+    """An investor with log utility, and with its own rate of time preference and beliefs.
 
     Parameters
     ----------
     wealth : float
-        What it owns at time 0.
+        The agent's wealth at time 0.
     impatience : float
-        The rate at which it discounts utility.
+        The rate of time preference, at which the agent discounts utility.
     view : float, default 0
-        It believes that the Brownian motion has a drift of `view` times the total
+        The agent believes that the Brownian motion has a drift of `view` times the aggregate
         dividend's volatility. An optimist's view is positive.
 
     Examples
@@ -90,7 +90,7 @@ class Sector:
     Parameters
     ----------
     share : float
-        Its part of the total dividend at time 0.
+        The sector's share of the aggregate dividend at time 0.
     drift : float or Schedule
         The constant part of the dividend's drift. Central bank purchases lower it.
     loading : float, default 0
@@ -98,7 +98,8 @@ class Sector:
     volatility : float
         The dividend's volatility.
     correlation : float, default 0
-        Between its noise and the growth factor's. The rest of its noise is its own.
+        The correlation between the shocks to the dividend and to the growth factor. The rest of the
+        dividend's risk is idiosyncratic.
 
     Examples
     --------
@@ -126,7 +127,7 @@ class Sector:
 
 @dataclass(frozen=True, kw_only=True)
 class Factors:
-    """The two risks that nobody trades: economic growth, and bad public health.
+    """The two non-traded risk factors: economic growth and poor public health.
 
     They follow (143) of Saito and Takahashi (2025), and scale the mortality rate::
 
@@ -135,7 +136,7 @@ class Factors:
         mortality = base * (1 + growth_mortality * growth
                               + health_mortality * health)
 
-    Every parameter is 0 unless it is given.
+    Every parameter is 0 by default.
 
     Parameters
     ----------
@@ -144,11 +145,12 @@ class Factors:
     growth_drift, health_drift : float or Schedule
         Their drifts.
     growth_volatility, health_volatility : float
-        Their volatilities. The two noises are independent.
+        Their volatilities. The two Brownian motions are independent.
     link : float
-        Negative if bad health slows growth.
+        The effect of the health factor on the drift of growth. It is negative if poor health slows
+        growth.
     growth_mortality, health_mortality : float
-        The relative change in the mortality rate for each unit of the factor.
+        The relative change in the mortality rate per unit of the factor.
 
     Examples
     --------

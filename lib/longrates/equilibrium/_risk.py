@@ -39,21 +39,21 @@ _OUTER_STEPS = 12
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TailRisk:
-    """One contract's losses, as `Economy.tail_risk` finds them.
+    """One contract's losses, as returned by `Economy.tail_risk`.
 
-    A loss is what the insurer pays over the period, plus what it still owes at the
-    end, less the contract's value today. Both are discounted with the bank account.
-    It is for each policy of a book so large that deaths follow the mortality rate.
+    The loss is the insurer's payments over the period, plus its remaining liability at the end,
+    minus the contract's value today. The payments and the liability are discounted with the bank
+    account. The loss is per policy, in a portfolio so large that deaths follow the mortality rate.
 
     Attributes
     ----------
     value : Estimate
         The contract's value today.
     value_at_risk, expected_shortfall : NestedEstimate
-        The quantile of the loss, and the mean loss beyond it.
+        The quantile of the loss, and the expected loss beyond it.
     losses : array
-        The loss in each scenario. Where `valued` is false it is a regression's guess,
-        which lies too far from the tail to matter.
+        The loss in each scenario. Where `valued` is false the loss is predicted by a regression,
+        and lies too far from the tail to affect the result.
     valued : array of bool
         Which scenarios were valued by inner simulation.
 

@@ -27,24 +27,25 @@ from longrates.numerics.seeding import Seed, blocks
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class History(State):
-    """Simulated states by path and time, with what has built up along each path.
+    """Simulated states by path and time, with the quantities accumulated along each path.
 
-    It has all that a `State` has. What builds up counts from the first state.
+    It has every attribute of a `State`. The accumulated quantities are measured from the first
+    state.
 
     Attributes
     ----------
     state_price_density : array
         The stochastic discount factor M of (109).
     belief_density : array
-        Each agent's density Z of (23).
+        The density Z of each agent's subjective measure, (23).
     integral : array
         The integral of the short rate, which is the log of the bank account.
     survival : array
-        The chance of being alive, given the path. It is 1 if there is no `life`.
-        `simulate` warns if the mortality rate is negative on any path.
+        The survival probability, conditional on the path. It is 1 if there is no `life`. `simulate`
+        warns if the mortality rate is negative on any path.
     brownian : array
-        The motions that drive the paths, which have no drift under the measure
-        that was simulated.
+        The Brownian motions that drive the paths, which have no drift under the measure that was
+        simulated.
 
     Examples
     --------

@@ -40,13 +40,13 @@ class _Prices(ABC):
         return jackknife(self._evaluate(lambda solution: solution._zero_rate(maturity)))
 
     def forward_rate(self, maturity: ArrayLike) -> Estimate:
-        """Instantaneous forward rate, the slope of ``-log(discount)`` at `maturity`."""
+        """Instantaneous forward rate, the derivative of ``-log(discount)`` at `maturity`."""
         return jackknife(self._evaluate(lambda solution: solution._forward_rate(maturity)))
 
     def death_benefit(self, term: ArrayLike | None = None) -> Estimate:
         """Value of 1 paid at death, (141), for someone alive at the state's time.
 
-        The cover lasts until the horizon, or else for `term` years. A term must end on
+        The cover lasts until the horizon, or for `term` years if that is given. A term must end on
         one of the solution's steps, and may be an array.
         """
         return jackknife(self._evaluate(lambda solution: solution._contract(DEATH, term)))
@@ -54,29 +54,29 @@ class _Prices(ABC):
     def annuity(self, term: ArrayLike | None = None) -> Estimate:
         """Value of 1 a year paid continuously during life, (142).
 
-        The payments last at most until the horizon, or else for `term` years, which is
-        as in `death_benefit`.
+        The payments last at most until the horizon, or for `term` years if that is given, as in
+        `death_benefit`.
         """
         return jackknife(self._evaluate(lambda solution: solution._contract(ANNUITY, term)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Solution(_Prices, _derived.HasOrigin):
-    """The prices that `Economy.solve` finds. Each is an `Estimate`.
+    """The prices that `Economy.solve` computes. Each is an `Estimate`.
 
-    Subtract one solution from another for their `Difference`. The errors are those
-    of sampling, from 32 independent batches. They leave out the bias of the step,
-    which `solve` measures and warns of.
+    Subtract one solution from another for their `Difference`. The standard errors measure sampling
+    error, and are computed from 32 independent batches. They exclude the discretisation bias, which
+    `solve` measures and warns about.
 
     Attributes
     ----------
     state : State
-        Where the prices hold. Maturities count from its time.
+        The state in which the prices were computed. Maturities are measured from its time.
     paths : int
-        How many paths each agent had, or their mean if the sampling was adaptive.
+        The number of paths for each agent, or the average number if the sampling was adaptive.
     converged : bool
-        False if a target error was missed, if the step's bias passes both 1 bp and the
-        standard error, or if a few paths carry a price.
+        False if a target error was missed, if the discretisation bias exceeds both 1 bp and the
+        standard error, or if a few paths dominate a price.
 
     Examples
     --------
@@ -119,20 +119,22 @@ class Solution(_Prices, _derived.HasOrigin):
 
     @property
     def negative_mortality(self) -> float:
-        """The share of paths on which the mortality rate (144) falls below 0.
+        """The fraction of paths on which the mortality rate (144) falls below 0.
 
-        It is the largest among the agents. A contract warns if its term sees any.
+        This is the largest such fraction among the agents. Valuing a contract gives a warning if
+        the mortality rate is negative on any path during its term.
         """
         return float(self._negative[-1])
 
     def mean_curve(self) -> Curve:
-        """The estimated curve, without its errors, for use wherever a curve is wanted."""
+        """The estimated curve without its standard errors, for use wherever a curve is needed."""
         return _curve.MeanCurve(PPoly(self._spline.c[..., :1], self._spline.x))
 
     def alone(self, agent: int) -> Self:
         """The prices that would hold if this agent, counted from 0, were the only one.
 
-        Every price is the mean of these, with the state's weights.
+        Every equilibrium price is the average of these single-agent prices, weighted by the state's
+        `weights`.
         """
         count = len(self._weights)
         if isinstance(agent, bool) or not (isinstance(agent, Integral) and -count <= agent < count):
@@ -140,7 +142,7 @@ class Solution(_Prices, _derived.HasOrigin):
         return replace(self, _weights=np.eye(count)[agent])
 
     def shares(self, price: ArrayLike | Literal["death_benefit", "annuity"]) -> Estimate:
-        """Each agent's share of a price, on a last axis.
+        """Each agent's share of a price, along the last axis.
 
         `price` is a bond's maturity, or ``"death_benefit"`` or ``"annuity"``.
         """
@@ -213,11 +215,11 @@ class Solution(_Prices, _derived.HasOrigin):
 
 @dataclass(frozen=True, repr=False)
 class Difference(_Prices):
-    """One solution's prices less another's, with the error of the difference.
+    """The difference between the prices of two solutions, with its standard error.
 
-    Solve both with the same whole number as `rng`, and the same `paths`,
-    `max_maturity` and `adaptive`. They then share their random numbers, and most of
-    the noise cancels. Otherwise the error is larger, and still right.
+    Solve both with the same integer as `rng`, and the same `paths`, `max_maturity` and `adaptive`.
+    The two solutions then use common random numbers, and most of the sampling error cancels.
+    Otherwise the standard error is larger, but still valid.
 
     Examples
     --------

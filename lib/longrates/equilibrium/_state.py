@@ -26,17 +26,17 @@ from longrates.equilibrium._parts import drift_at
 class State:
     """The economy at one time, or an array of such states that can be indexed.
 
-    `Economy.state` and `Economy.simulate` make them. What belongs to an agent, a
-    sector or a Brownian motion has one more axis, the last. The Brownian motions
-    are each sector's own, then the growth factor's, then the health factor's.
-    Equation numbers are those of Saito and Takahashi (2025).
+    States are created by `Economy.state` and `Economy.simulate`. A quantity that varies by agent,
+    sector or Brownian motion has an additional last axis. The Brownian motions are each sector's
+    own, then the growth factor's, then the health factor's. Equation numbers are those of Saito and
+    Takahashi (2025).
 
     Attributes
     ----------
     economy : Economy
         The economy whose parameters the properties use.
     time, growth, health : float or array
-        The years since time 0, and the two factors.
+        The time in years, and the two factors.
     dividends : array
         Each sector's dividend.
     weights : array
@@ -57,7 +57,7 @@ class State:
     >>> today.agent_rates.round(5), today.risky_share.round(2)
     (array([0.04   , 0.02275, 0.0055 ]), array([1.82, 1.  , 0.18]))
 
-    The last two motions are those of growth and health:
+    The last two Brownian motions are those of growth and health:
 
     >>> today.dividend_volatility[-2:].round(3), today.price_of_risk[-2:].round(3)
     (array([0.1, 0. ]), array([0.123, 0.   ]))
@@ -93,17 +93,17 @@ class State:
 
     @property
     def total_dividend(self) -> Values:
-        """The sum of the sectors' dividends."""
+        """The aggregate dividend, which is the sum of the sectors' dividends."""
         return _checks.unwrap(self.dividends.sum(axis=-1))
 
     @property
     def dividend_shares(self) -> FloatArray:
-        """Each sector's part of the total dividend."""
+        """Each sector's share of the aggregate dividend."""
         return self.dividends / _last_axis(self.total_dividend)
 
     @property
     def dividend_drift(self) -> Values:
-        """The total dividend's expected rate of growth, (106)."""
+        """The aggregate dividend's expected rate of growth, (106)."""
         sectors, time = self.economy.sectors, np.asarray(self.time)
         drifts = np.stack([drift_at(sector.drift, time) for sector in sectors], axis=-1)
         drifts += _last_axis(self.growth) * column(sectors, "loading")
@@ -111,7 +111,7 @@ class State:
 
     @property
     def dividend_volatility(self) -> FloatArray:
-        """The total dividend's volatility on each Brownian motion, (106)."""
+        """The aggregate dividend's volatility with respect to each Brownian motion, (106)."""
         return self.dividend_shares @ sector_volatilities(self.economy)
 
     @property
@@ -123,17 +123,17 @@ class State:
 
     @property
     def short_rate(self) -> Values:
-        """The short rate, (108), which is the weighted mean of `agent_rates`."""
+        """The short rate, (108), which is the weighted average of `agent_rates`."""
         return _checks.unwrap((self.weights * self.agent_rates).sum(axis=-1))
 
     @property
     def price_of_risk(self) -> FloatArray:
-        """The price of each Brownian motion's risk, (110)."""
+        """The market price of risk of each Brownian motion, (110)."""
         return _last_axis(1 - self.weights @ views_of(self.economy)) * self.dividend_volatility
 
     @property
     def consumption(self) -> FloatArray:
-        """What each agent consumes, (39), if the time is one of the economy's dates."""
+        """Each agent's consumption, (39), if the time is one of the economy's dates."""
         return self.weights * _last_axis(self.total_dividend)
 
     @property
@@ -143,10 +143,10 @@ class State:
 
     @property
     def risky_share(self) -> FloatArray:
-        """The part of each agent's wealth that is in the sectors and not in the bank.
+        """The fraction of each agent's wealth held in the sectors, as opposed to the bank account.
 
-        With beliefs of the form (118), the portfolio (51) is this much of the wealth,
-        spread over the sectors in proportion to their values.
+        With beliefs of the form (118), the portfolio (51) invests this fraction of wealth across
+        the sectors, in proportion to their values.
         """
         require_dates_left(self)
         views = views_of(self.economy)
@@ -157,7 +157,7 @@ class State:
 
     @property
     def mortality(self) -> Values:
-        """The mortality rate, (144). Far enough from the mean, the formula is negative."""
+        """The mortality rate, (144). It can be negative if the factors are far from the mean."""
         base, factors = life_of(self.economy).hazard(self.time), self.economy.factors
         return base * (
             1 + factors.growth_mortality * self.growth + factors.health_mortality * self.health
