@@ -53,9 +53,9 @@ class Diffusion:
     Parameters
     ----------
     state : symbol, or list of symbols
-        The variables that move.
+        The state variables.
     drift : expression, or list of them
-        One for each variable.
+        The drift of each variable.
     volatility : expression, or list of rows
         A row for each variable, and a column for each Brownian motion. A flat list is one
         column, or the one row of a single variable.
@@ -97,7 +97,7 @@ class Diffusion:
         object.__setattr__(self, "volatility", volatility)
 
     def generator(self, function: Any) -> sp.Expr:
-        """The drift of `function` that comes from the state's motion, with time held still."""
+        """The infinitesimal generator applied to `function`: its drift, with time held fixed."""
         f = self._function(function)
         covariance = self.volatility * self.volatility.T
         curvature = (covariance * sp.hessian(f, list(self.state))).trace()
@@ -112,8 +112,8 @@ class Diffusion:
     def girsanov(self, price_of_risk: Any) -> Self:
         """The same process under the measure whose Brownian motion is ``dW + price_of_risk dt``.
 
-        `price_of_risk` has one entry for each Brownian motion. The new measure's density
-        follows ``dL = -L price_of_risk dW``; that L is a true martingale is left to the caller.
+        `price_of_risk` has one entry for each Brownian motion. The density of the new measure
+        follows ``dL = -L price_of_risk dW``. The caller must verify that L is a true martingale.
         """
         shift = _column("price_of_risk", price_of_risk, self.volatility.cols, "Brownian motion")
         return replace(self, drift=self.drift - self.volatility * shift)

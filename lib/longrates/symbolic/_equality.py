@@ -40,15 +40,15 @@ def _entries(name: str, values: list[Any] | tuple[Any, ...]) -> list[Any]:
 
 
 def check_equal(derived: Any, expected: Any, *, name: str | None = None) -> sp.Eq:
-    """Raise unless SymPy can prove that `derived` equals `expected`.
+    """Raise an error unless SymPy can prove that `derived` equals `expected`.
 
-    Agreement at sample points never counts. Give symbols their assumptions, such as
-    ``positive=True``: the proof must hold for every value that they allow.
+    Numerical agreement at sample points is never accepted as proof. Give symbols their assumptions,
+    such as ``positive=True``: the proof must hold for every value that they allow.
 
     Parameters
     ----------
     derived, expected : SymPy expression, number, matrix or list
-        What the derivation gave, and the formula as printed.
+        The result of the derivation, and the formula as printed.
     name : str, optional
         LaTeX to show on the left of the equation, in place of `derived`.
 
@@ -60,7 +60,7 @@ def check_equal(derived: Any, expected: Any, *, name: str | None = None) -> sp.E
     Raises
     ------
     AssertionError
-        With the difference that is left.
+        If equality cannot be proved. The message shows the remaining difference.
 
     Examples
     --------
