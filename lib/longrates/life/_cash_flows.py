@@ -21,10 +21,11 @@ class CashFlows:
     Parameters
     ----------
     times : array
-        Years from today, in any order. They are kept in order, and each once.
+        The payment times, in years from today and in any order. They are stored sorted, without
+        duplicates.
     amounts : array
-        What is paid at each time. Amounts at one time are added, and any may be negative.
-        A Series is matched to the times by its index.
+        The amount paid at each time. Amounts due at the same time are added, and any may be
+        negative. A Series is matched to the times by its index.
 
     Warns
     -----
@@ -66,23 +67,24 @@ class CashFlows:
         return f"<CashFlows: {self.amounts.sum():,.6g} in all, over {last:.4g} years>"
 
     def value(self, curve: Curve) -> float:
-        """Today's value: the sum of each amount times its discount factor."""
+        """The present value: the sum of each amount times its discount factor."""
         return float(_checks.result("the value", self._present(curve).sum()))
 
     def duration(self, curve: Curve) -> float:
-        """The mean time of payment, weighted by value.
+        """The duration: the average time of payment, weighted by present value.
 
-        It is also the share of the value that is lost for each unit by which all continuous
-        zero rates rise.
+        It is also the proportional fall in value per unit rise in all continuously compounded zero
+        rates.
         """
         return float(self._weights(curve) @ self.times)
 
     def key_rate_durations(self, curve: Curve, maturities: ArrayLike) -> "pd.Series[float]":
-        """The duration, split among the continuous zero rates at `maturities`.
+        """The key-rate durations for the continuously compounded zero rates at `maturities`.
 
-        A rise at one of them falls along straight lines to nothing at its neighbours. The first
-        also moves all shorter rates, and the last all longer ones, so the parts add up to the
-        duration. It is the finished curve that moves: nothing is extrapolated again.
+        The shift at each key maturity declines linearly to zero at the neighbouring ones. The first
+        shift also applies to all shorter rates, and the last to all longer ones, so the key-rate
+        durations sum to the duration. The shifts are applied to the final curve, which is not
+        extrapolated again.
         """
         keys = _checks.grid("maturities", maturities)
         _checks.warn_if_calendar_year("maturities", keys)
@@ -91,13 +93,13 @@ class CashFlows:
         return pd.Series(parts, index=pd.Index(keys, name="maturity"), name="duration")
 
     def share_beyond(self, curve: Curve, maturity: float) -> float:
-        """The share of the value that is paid after `maturity`, such as the last liquid point."""
+        """The share of present value paid after `maturity`, for example the last liquid point."""
         years = _checks.number("maturity", maturity, "non-negative")
         _checks.warn_if_calendar_year("maturity", years)
         return float(self._weights(curve)[beyond(self.times, years)].sum())
 
     def by_year(self, curve: Curve | None = None) -> "pd.Series[float]":
-        """The payments of each year, or with a curve their value today.
+        """The payments in each year, or their present values if a curve is given.
 
         Year ``k`` runs from just after ``k - 1`` to ``k``, so year 0 is today alone.
         """

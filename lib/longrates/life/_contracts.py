@@ -28,27 +28,27 @@ def death_benefit(
 ) -> Values:
     r"""Today's value of an insurance that pays 1 on death.
 
-    It is the mean of the discount factor at the time of payment. So death is taken to be
-    independent of interest rates, and its risk to carry no price.
+    This is the expected discount factor at the time of payment. Mortality is therefore assumed to
+    be independent of interest rates, and to carry no risk premium.
 
     Parameters
     ----------
     curve : Curve
         Any curve or short-rate model.
     life : Lifetime
-        The years that the insured has left. Many lives, from `at_age` with an array,
-        broadcast against `term` and `deferral`.
+        The remaining lifetime of the insured. Multiple lives, created by passing an array to
+        `at_age`, broadcast against `term` and `deferral`.
     timing : "continuous" or "end_of_year"
-        Paid at the moment of death, or at the end of that year of cover.
+        Whether the benefit is paid at the moment of death, or at the end of that year of cover.
     term : float or array, optional
         The years of cover, counted from its start. By default it lasts for life.
     deferral : float or array
-        The years until cover starts. An earlier death pays nothing.
+        The deferral period, in years, before cover starts. Nothing is paid on an earlier death.
 
     Raises
     ------
     ValueError
-        If the value is infinite, or if the chance of a payment after the curve's
+        If the value is infinite, or if the probability of a payment after the curve's
         `max_maturity` is more than 1e-12.
 
     Examples
@@ -74,36 +74,37 @@ def annuity(
     deferral: ArrayLike = 0.0,
     frequency: int = 1,
 ) -> Values:
-    r"""Today's value of 1 a year, paid for as long as someone lives.
+    r"""The present value of a life annuity, which pays 1 a year for as long as someone lives.
 
-    Each payment is weighted by its discount factor and by the chance of being alive. So death
-    is taken to be independent of interest rates, and its risk to carry no price.
+    Each payment is weighted by its discount factor and by the survival probability. Mortality is
+    therefore assumed to be independent of interest rates, and to carry no risk premium.
 
     Parameters
     ----------
     curve : Curve
         Any curve or short-rate model.
     life : Lifetime
-        The years that the annuitant has left. Many lives, from `at_age` with an array,
-        broadcast against `term` and `deferral`.
+        The remaining lifetime of the annuitant. Multiple lives, created by passing an array to
+        `at_age`, broadcast against `term` and `deferral`.
     timing : "continuous", "due" or "immediate"
-        Paid as a steady flow, at the start of each period, or at its end.
+        Whether payments are made continuously, at the start of each period, or at its end.
     term : float or array, optional
-        The most years for which it pays. By default it pays for life.
+        The maximum number of years of payment. By default the annuity is paid for life.
     deferral : float or array
-        The years until the first period starts.
+        The deferral period, in years, before the first payment period starts.
     frequency : int
-        Periods in a year, for "due" and "immediate". Each pays ``1 / frequency``.
+        The number of payments per year, for "due" and "immediate". Each payment is
+        ``1 / frequency``.
 
     Raises
     ------
     ValueError
-        If the value is infinite, or if the chance of a payment after the curve's
+        If the value is infinite, or if the probability of a payment after the curve's
         `max_maturity` is more than 1e-12.
 
     Examples
     --------
-    With a rate of 3% and a hazard of 2%, the flow is worth ``1 / 0.05``:
+    With a rate of 3% and a force of mortality of 2%, the continuous annuity is worth ``1 / 0.05``:
 
     >>> curve = lr.FlatCurve(0.03)
     >>> life = lr.PiecewiseHazard(starts=[0], hazards=[0.02])

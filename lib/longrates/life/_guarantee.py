@@ -24,28 +24,30 @@ def annuity_option(
     guaranteed_rate: ArrayLike,
     frequency: int = 1,
 ) -> Values:
-    r"""Today's value of a guaranteed annuity rate, for each unit of the fund at retirement.
+    r"""Today's value of a guaranteed annuity option, per unit of the fund at retirement.
 
-    Whoever is alive at `expiry` may take a pension of `guaranteed_rate` a year, paid in advance
-    for life, in place of 1 in cash. With :math:`\ddot a_T` the price then of 1 a year, that pays
+    A policyholder who is alive at `expiry` may take a pension of `guaranteed_rate` a year, paid in
+    advance for life, in place of 1 in cash. If :math:`\ddot a_T` is the price at expiry of an
+    annuity of 1 a year, the option pays
 
     .. math:: \max(g\,\ddot a_T - 1,\ 0).
 
-    The fund at expiry is taken as sure, mortality as known, and the holder as rational. One factor
-    takes Jamshidian's split. Two to four Gaussian factors take quadrature.
+    The fund at expiry is assumed to be deterministic, mortality rates to be known, and the holder
+    to exercise rationally. A one-factor model is valued by Jamshidian's decomposition, and a model
+    with two to four Gaussian factors by quadrature.
 
     Parameters
     ----------
     model : ShortRateModel
-        Usually a `ShiftedModel`, so that it matches today's curve. A curve alone will not do.
+        Usually a `ShiftedModel`, so that it matches today's curve. A curve alone is not sufficient.
     life : Lifetime
-        The years that the holder has left, from today.
+        The holder's remaining lifetime, measured from today.
     expiry : float or array
         The years until retirement.
     guaranteed_rate : float or array
-        The yearly pension for each unit of the fund. It is not a rate of interest.
+        The annual pension per unit of the fund. It is not a rate of interest.
     frequency : int
-        Payments in a year.
+        The number of payments per year.
 
     Examples
     --------

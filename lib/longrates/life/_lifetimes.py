@@ -20,13 +20,14 @@ from longrates.numerics.derivative import slope
 
 
 class Lifetime(ABC):  # noqa: B024  # any one of three methods will do
-    """The years that someone alive today has left.
+    """The remaining lifetime of someone who is alive today.
 
-    The base of every lifetime. Times count from today and not from birth. The methods
-    broadcast over arrays and return a float for a scalar.
+    This is the base class of every lifetime. Times are measured from today and not from birth. The
+    methods broadcast over arrays and return a float for a scalar.
 
-    A subclass writes `survival`, and the rest follows from it. It may write
-    `cumulative_hazard` or `hazard` as well or instead. Each is given checked arrays.
+    A subclass implements `survival`, from which the other methods are derived. It may implement
+    `cumulative_hazard` or `hazard` as well or instead. Each method receives arrays that have
+    already been validated.
 
     Examples
     --------
@@ -52,7 +53,7 @@ class Lifetime(ABC):  # noqa: B024  # any one of three methods will do
 
     @as_written
     def cumulative_hazard(self, time: ArrayLike) -> Values:
-        """Minus the logarithm of the survival. It is infinite once nobody is alive."""
+        """Minus the log of the survival probability. It is infinite once nobody is alive."""
         with np.errstate(over="ignore"):
             return _checks.unwrap(self._cumulative_hazard(_years(time)))
 
@@ -64,7 +65,7 @@ class Lifetime(ABC):  # noqa: B024  # any one of three methods will do
             return _checks.result("the hazard", self._hazard(years), time=years)
 
     def density(self, time: ArrayLike) -> Values:
-        """Probability density of the time of death: the hazard times the survival."""
+        """Probability density of the time of death: hazard times survival probability."""
         years = _years(time)
         density = np.array(self.survival(years))
         if (living := density > 0).any():
@@ -73,7 +74,7 @@ class Lifetime(ABC):  # noqa: B024  # any one of three methods will do
 
     @property
     def life_expectancy(self) -> float:
-        """The mean of the years left."""
+        """The expected remaining lifetime, in years."""
         with np.errstate(all="ignore"):
             return Cover(FlatCurve(0.0), self, 0.0, math.inf, on_death=False).continuous()
 
@@ -106,18 +107,18 @@ _FAMILY = _hooks.Family(
 
 @dataclass(frozen=True, kw_only=True)
 class Weibull(Lifetime):
-    """A lifetime with survival ``exp(-(time / scale) ** shape)``.
+    """A lifetime with survival function ``exp(-(time / scale) ** shape)``.
 
     Parameters
     ----------
     scale : float
-        The years by which 63% have died.
+        The time, in years, by which 63% have died.
     shape : float
-        Above 1, the hazard rises with time.
+        The shape parameter. If it is above 1, the hazard rate increases with time.
 
     Examples
     --------
-    Severino (2025) writes the survival as ``exp(-gamma * time**3)``:
+    Severino (2025) writes the survival function as ``exp(-gamma * time**3)``:
 
     >>> life = lr.Weibull(scale=1e-5 ** (-1 / 3), shape=3)
     >>> round(life.survival(50), 4), round(life.life_expectancy, 1)
@@ -133,7 +134,7 @@ class Weibull(Lifetime):
 
     @property
     def life_expectancy(self) -> float:
-        """The mean of the years left."""
+        """The expected remaining lifetime, in years."""
         mean = self.scale * float(gamma(1 + 1 / self.shape))
         return float(_checks.result("the life expectancy", mean))
 
@@ -149,14 +150,14 @@ class Weibull(Lifetime):
 
 @dataclass(frozen=True, kw_only=True)
 class PiecewiseHazard(Lifetime):
-    """A lifetime whose hazard is constant between given times.
+    """A lifetime whose hazard rate is constant between given times.
 
     Parameters
     ----------
     starts : sequence of float
-        The years from today at which each hazard takes over. The first is 0.
+        The times at which each hazard rate takes effect, in years from today. The first is 0.
     hazards : sequence of float
-        Death rates per year, one for each start. The last holds for ever.
+        Death rates per year, one for each start. The last applies indefinitely.
 
     Examples
     --------
@@ -174,7 +175,7 @@ class PiecewiseHazard(Lifetime):
 
     @property
     def life_expectancy(self) -> float:
-        """The mean of the years left."""
+        """The expected remaining lifetime, in years."""
         if self.hazards[-1] == 0:
             raise ValueError("the life expectancy is infinite: the last of the hazards is 0")
         spans = np.diff(self.starts)

@@ -19,18 +19,19 @@ from longrates.life._lives import Lives
 
 @dataclass(frozen=True, kw_only=True)
 class Makeham(Lifetime):
-    """A lifetime whose hazard at age x is ``a + b * c**x``.
+    """A lifetime whose force of mortality at age x is ``a + b * c**x``.
 
     Parameters
     ----------
     a : float
-        The deaths per year that do not depend on age. With 0 this is Gompertz's law.
+        The part of the force of mortality, per year, that does not depend on age. Setting it to 0
+        gives Gompertz's law.
     b : float
-        The rest of the hazard at birth.
+        The age-dependent part of the force of mortality, at birth.
     c : float
-        The factor, above 1, by which that part grows each year.
+        The factor, above 1, by which the age-dependent part grows each year.
     age : float
-        The age today. Times count from today, as for every lifetime.
+        The age today. Times are measured from today, as for every lifetime.
 
     Examples
     --------
@@ -70,7 +71,7 @@ class Makeham(Lifetime):
     @overload
     def at_age(self, age: Sequence[float] | np.ndarray | pd.Series) -> Lives: ...
     def at_age(self, age: ArrayLike) -> Self | Lives:
-        """The same law, for someone who is `age` years old today.
+        """The same law of mortality, for someone who is `age` years old today.
 
         An array of ages gives many lives, as it does in `LifeTable.at_age`.
         """

@@ -23,27 +23,28 @@ _LARGEST_FACTOR = 10  # on mortality, beyond which a factor looks like percent
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class LifeTable:
-    """The chance of dying within a year, at each whole age.
+    """A life table: the probability of dying within a year, at each integer age.
 
-    Two rules turn the table into a lifetime.
+    Two assumptions turn the table into a lifetime distribution.
 
-    - **Within a year of age**, deaths are spread evenly, so the number alive falls along a
-      straight line between birthdays.
+    - **Within a year of age**, deaths are uniformly distributed, so the number alive falls
+      linearly between birthdays.
     - **At the last age**, if `q` is below 1, those who survive that year all die during the
       next. The US Social Security Administration's annuity values agree with this rule.
 
     Parameters
     ----------
     q : sequence of float
-        The chance that someone of exactly `first_age`, ``first_age + 1``, ... dies before the
-        next birthday. After a 1, as in a table that was scaled and capped, all must be 1.
+        The probability that someone aged exactly `first_age`, ``first_age + 1``, ... dies before
+        the next birthday. Once a value is 1, as in a table that was scaled and capped, all later
+        values must be 1.
     first_age : int
-        The age to which the first of `q` belongs.
+        The age to which the first entry of `q` applies.
 
     Warns
     -----
     UserWarning
-        If the table stops at an age when under a tenth die in a year.
+        If the table stops at an age at which the probability of dying within a year is below 0.1.
 
     Examples
     --------
@@ -79,7 +80,7 @@ class LifeTable:
 
     @classmethod
     def from_survivors(cls, survivors: ArrayLike, *, first_age: int = 0) -> Self:
-        """The table with these numbers alive at each birthday, the actuary's l.
+        """The table with these numbers of survivors at each birthday, l in actuarial notation.
 
         Those alive at the last age with any survivors all die within that year.
 
@@ -97,7 +98,7 @@ class LifeTable:
 
     @property
     def last_age(self) -> int:
-        """The age to which the last of `q` belongs."""
+        """The age to which the last entry of `q` applies."""
         return self.first_age + len(self.q) - 1
 
     @overload
@@ -105,7 +106,7 @@ class LifeTable:
     @overload
     def at_age(self, age: Sequence[float] | np.ndarray | pd.Series) -> Lives: ...
     def at_age(self, age: ArrayLike) -> Lifetime | Lives:
-        """The years left to someone who is `age` years old today, whole or fractional.
+        """The remaining lifetime of someone aged `age` today. The age may be fractional.
 
         An array of ages gives many lives, for `annuity` and `death_benefit`. They have the
         methods of a `Lifetime`, in which the ages broadcast against the times.
@@ -125,7 +126,9 @@ class LifeTable:
         return Lives.of(TableLaw(self.at_age, q, self.first_age), ages, age)
 
     def scaled(self, factor: float) -> Self:
-        """The table with each q multiplied by `factor`, up to 1. A q of 1 still closes the table.
+        """The table with each q multiplied by `factor` and capped at 1.
+
+        A q of 1 still closes the table.
 
         Examples
         --------
@@ -147,28 +150,29 @@ class LifeTable:
         born: int | None = None,
         year: int | None = None,
     ) -> Self:
-        r"""The table of a generation, or of a later year, if mortality falls from year to year.
+        r"""The cohort table, or a later period table, implied by mortality improvement.
 
         .. math:: q_x(y) = q_x(y - 1) \, (1 - i_{x,y}),
 
-        where this table is :math:`q_x(\text{base year})`. A generation reaches age x in the year
+        where this table is :math:`q_x(\text{base year})`. A cohort reaches age x in the year
         ``born + x``. Years before `base_year` follow the same rule backwards. An age or a year
-        beyond the scale takes the nearest rate that the scale has.
+        outside the scale takes the nearest available improvement rate.
 
         Parameters
         ----------
         scale : float, Series or DataFrame
-            The yearly fall i, a decimal: one for all, a Series by age, or a DataFrame of ages by
-            years. `read_improvement_scale` reads the last two from a file.
+            The annual improvement rate i, as a decimal: a single number, a Series by age, or a
+            DataFrame of ages by years. `read_improvement_scale` reads the last two from a file.
         base_year : int
             The year for which this table holds.
         born, year : int
-            Give one: the generation's year of birth, or the year of a period table.
+            Pass one of the two: the cohort's year of birth, or the year of a period table.
 
         Warns
         -----
         UserWarning
-            If the scale looks like percent: its typical rate is above 0.1, or one reaches 0.5.
+            If the scale appears to be in percent: its typical rate is above 0.1, or any rate
+            reaches 0.5.
 
         Examples
         --------
