@@ -94,6 +94,8 @@ def read_cash_flows(
     first = blocks[0]
     unwanted, key = first.named("ignore", ignore) | first.label_columns, first.key
     spread = _times.across(first.labels) if index is None else []
+    if spread and key not in spread and tidy(first.text(key)[0])[:1].isdigit():
+        spread = []  # the times run down, and months such as Jan 2030 only name the columns
     rivals = [i for i, text in enumerate(first.labels) if _times.kind(text) and i not in unwanted]
     if index is None and not spread and len(rivals) > 1:  # such as Year and Month
         names = listed(first.names[i] for i in rivals)
@@ -118,7 +120,8 @@ def read_cash_flows(
     dated = not spread and _times.are_dates(table, today)
     mark = _amounts.decimal_mark(table, decimal, [] if dated or spread else [key], paid)
     amounts = np.column_stack([_numbers(table, i, mark, money=True) for i in paid])
-    picked = skip_rows or () if spread and column else skip_rows  # the user has named each row
+    # A user who has named each row that is wanted has also said that none of them is a total.
+    picked = (skip_rows or ()) if spread and column else skip_rows
     kept = _rows.without_totals(table, amounts.sum(axis=1), picked, fewest=2 if spread else 3)
     table, amounts = table.take(kept), amounts[kept]
     if spread:
