@@ -64,6 +64,12 @@ def test_a_match_that_rests_on_row_numbers_is_reported():
         lr.CashFlows(times=[1, 2, 3], amounts=pd.Series([5, 6, 7, 8]).iloc[:0:-1])
 
 
+def test_first_age_does_not_shift_a_table_that_is_indexed_by_other_ages():
+    for make in (lambda s, **k: lr.LifeTable(q=s, **k), lr.LifeTable.from_survivors):
+        with pytest.raises(ValueError, match=r"indexed from 20 to 22.*from 65 to 67"):
+            make(pd.Series([0.5, 0.4, 0.3], [20, 21, 22]), first_age=65)
+
+
 def test_amounts_are_matched_to_times_in_any_order():
     amounts = pd.Series({1: 10, 5: 50, 10: 100})
     assert lr.CashFlows(times=[5, 10, 1], amounts=amounts).amounts.tolist() == [10, 50, 100]
@@ -96,7 +102,6 @@ def test_a_life_tables_ages_must_be_its_index(ages):
         pd.interval_range(100, 103, closed="left"),
         pd.MultiIndex.from_product([[2020], [100, 101, 102]]),
         [340, 341, 342],
-        [1, 3, 5],
     ],
 )
 def test_a_life_table_with_other_labels_is_read_by_position(labels):

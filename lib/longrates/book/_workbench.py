@@ -201,6 +201,8 @@ class Workbench(_bench_inputs.Inputs):
         record = {each.name: getattr(self, each.name) for each in fields(_bench_inputs.Inputs)}
         record |= {name: str(file) for name, file in _bench_inputs.files(self) if name in record}
         del record["output_folder"]
+        if self.liquid_maturities is not None:  # as a list, which can be pasted back
+            record["liquid_maturities"] = np.asarray(self.liquid_maturities).tolist()
         used = ("last_liquid_point", "ufr", "smoothing_speed")
         return record | {name: getattr(self._market, name) for name in used}
 

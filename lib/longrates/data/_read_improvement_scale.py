@@ -113,6 +113,6 @@ def _read(table: Table, column: int, unit: str | None) -> FloatArray:
     marked = unit is not None or any("%" in cell for cell in table.text(column))
     problem = "the rate is too large for a decimal: check the cell, or pass unit='percent'"
     if "FACTOR" in table.labels[column] and not marked:
-        problem = "a reduction factor such as 0.985 is not read: subtract each from 1"
+        problem += ". If these are reduction factors, such as 0.985, subtract each from 1 instead"
     _ages.refuse(table, np.abs(rates) >= (1 if marked else _WILD), problem)
     return rates

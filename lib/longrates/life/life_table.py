@@ -215,15 +215,14 @@ def _first_age(given: int) -> int:
 def _by_age(name: str, column: object, first: int) -> object:
     """`column` in order of age, if it is a Series whose index holds the ages.
 
-    An index of other ages is an error if `first_age` seems to have been left out, or if the index
-    starts at that age and then skips some, as in an abridged table.
+    An index that could hold other ages is an error, since pairing by position would shift them all.
     """
     if not isinstance(column, pd.Series) or _labels.is_default(column.index):
         return column
     ages, labels = first + np.arange(len(column), dtype=float), _labels.as_years(column.index)
     known = ~np.isnan(labels)
     differs = (labels != ages)[known].any() and not np.array_equal(np.sort(labels), ages)
-    if differs and labels[known].max() <= _OLDEST and first in (0, labels[known].min()):
+    if differs and labels[known].max() <= _OLDEST:
         raise ValueError(
             f"{name} is indexed from {column.index[0]} to {column.index[-1]}, but its ages "
             f"would run from {first:g} to {ages[-1]:g}: give first_age and every age in order, "
