@@ -103,6 +103,12 @@ def test_rows_that_are_valid_and_probably_not_meant():
         lr.read_cash_flows(text, index="Month", column="Amount", add=True)
 
 
+def test_confirming_a_note_does_not_bring_a_total_back():
+    text = "Name,Contract,Age,Amount\nA,annuity,60,1\nB,annuity,60,2\nTotal,annuity,60,3\n# ok\n"
+    with pytest.warns(UserWarning, match=r"left out .* row 4 \(Total"):
+        assert len(lr.read_policies(io.StringIO(text), skip_rows=[5])) == 2
+
+
 def test_a_dataframes_total_goes_by_its_label():
     rows = pd.concat([BOOK, BOOK.iloc[:1].assign(amount=350)]).set_axis(["a", "b", "all"])
     with pytest.warns(UserWarning, match=r"skip_rows=\['all'\]"):

@@ -121,7 +121,7 @@ def read_cash_flows(
     mark = _amounts.decimal_mark(table, decimal, [] if dated or spread else [key], paid)
     amounts = np.column_stack([_numbers(table, i, mark, money=True) for i in paid])
     # A user who has named each row that is wanted has also said that none of them is a total.
-    picked = (skip_rows or ()) if spread and column else skip_rows
+    picked = () if spread and column else skip_rows
     kept = _rows.without_totals(table, amounts.sum(axis=1), picked, fewest=2 if spread else 3)
     table, amounts = table.take(kept), amounts[kept]
     if spread:

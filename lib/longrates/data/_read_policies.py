@@ -66,7 +66,7 @@ def read_policies(
         names any other column that is not used.
     skip_rows : list of int, optional
         The rows to leave out, such as totals, by their numbers in the file or their labels in a
-        DataFrame. Once it is given, even as an empty list, no row is suspected of being a sum.
+        DataFrame. An empty list says that no row is a total.
     per_year : dict, optional
         For a column that is not in years, the periods in a year. ``{"term": 12}`` is for terms in
         months, ``{"amount": 12}`` for annuities by the month, and ``{"frequency": 12}`` for the

@@ -82,10 +82,11 @@ def without_totals(table: Table, amounts: FloatArray, skip: Skip, *, fewest: int
 
     A row that is called a total and has such an amount is left out. With only one of those two
     signs it is kept, with a warning. A last row must add up `fewest` rows to be noticed, and any
-    other three. A user who gives `skip` has said which rows are totals, so none is sought.
+    other three. An empty `skip` says that no row is a total. Any other settles the doubtful rows,
+    but may only confirm a note, so a row with both signs is still left out.
     """
     everything = range(len(table.rows))
-    if skip is not None:
+    if skip is not None and not as_list(skip):
         return list(everything)
     called = {i for i, line in enumerate(table.lines) if _CALLED_TOTAL.match(line)}
     sums = set(_sums(np.nan_to_num(amounts), fewest, called))
@@ -94,7 +95,8 @@ def without_totals(table: Table, amounts: FloatArray, skip: Skip, *, fewest: int
         (sums - called, "its amount is the sum of other rows"),
         (called - sums, "it is called a total"),
     ):
-        if rows := [(table.rows[i], table.lines[i]) for i in sorted(doubtful)]:
+        rows = [(table.rows[i], table.lines[i]) for i in sorted(doubtful)]
+        if rows and skip is None:
             warn(
                 f"{_shown(table, rows)} of {table.name} is counted like any other row, although "
                 f"{reason}. If it is a total, pass skip_rows={_numbers(table, rows)}. If it is "
