@@ -1,9 +1,13 @@
-"""One style for figures, legible on a light page and on a dark one."""
+"""One style for figures, legible on a phone and in print.
+
+A figure is 6.4 inches wide and its type is 12 points, so its labels are 10 pixels high on a
+screen of 390. It has dark labels on white, which the site inverts for its dark theme.
+"""
 
 from types import MappingProxyType
 
 # The hues are Okabe and Ito's, for colour-blind readers, at a lightness that has a contrast of
-# 3 to 1 or more against both white and the dark theme.
+# 3 to 1 or more against white.
 COLORS = MappingProxyType(
     {
         "blue": "#1f7fc2",
@@ -11,9 +15,10 @@ COLORS = MappingProxyType(
         "green": "#009e73",
         "purple": "#c06b9b",
         "gold": "#b98500",
-        "grey": "#7a7f87",
+        "grey": "#636870",
     }
 )
+_INK = "#22262b"
 
 
 def use_style() -> None:
@@ -31,33 +36,32 @@ def use_style() -> None:
     import matplotlib as mpl
     from cycler import cycler
 
-    ink = COLORS["grey"]
     mpl.rcParams.update(
         {
             "axes.prop_cycle": cycler(color=list(COLORS.values())),
-            "figure.figsize": (7.5, 3.8),
+            "figure.figsize": (6.4, 4.0),
             "figure.dpi": 160,
             "figure.constrained_layout.use": True,
-            "figure.facecolor": "none",
+            "figure.facecolor": "white",
             "axes.facecolor": "none",
-            "axes.edgecolor": ink,
-            "axes.labelcolor": ink,
+            "axes.edgecolor": COLORS["grey"],
+            "axes.labelcolor": _INK,
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlelocation": "left",
-            "axes.titlesize": 11,
+            "axes.titlesize": 12,
             "axes.titleweight": "bold",
             "axes.grid": True,
             "axes.axisbelow": True,
             "axes.xmargin": 0,
-            "grid.color": ink,
-            "grid.alpha": 0.18,
-            "text.color": ink,
-            "xtick.color": ink,
-            "ytick.color": ink,
-            "font.size": 10.5,
+            "grid.color": COLORS["grey"],
+            "grid.alpha": 0.16,
+            "text.color": _INK,
+            "xtick.color": _INK,
+            "ytick.color": _INK,
+            "font.size": 12,
             "lines.linewidth": 2,
             "legend.frameon": False,
-            "legend.fontsize": 9.5,
+            "legend.fontsize": 12,
         }
     )
