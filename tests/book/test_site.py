@@ -1,15 +1,12 @@
 """Every built page, in headless Chromium."""
 
-import threading
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urljoin
 
 import nbformat
 import pytest
 
-from longrates.publishing._build import build
 from longrates.publishing._chapters import notebooks
 from longrates.publishing._moves import CHAPTERS, SECTIONS
 
@@ -19,22 +16,6 @@ PAGES = [
     for path in sorted((ROOT / "chapters").glob("*/*"))
     if path.suffix in (".ipynb", ".md")
 ]
-# The index page only redirects, so there it is the next page that must load.
-LOADED = """() =>
-    document.readyState === "complete" && !document.querySelector("meta[http-equiv=refresh i]")
-"""
-
-# MathJax's script is deferred, so a loaded page has either run it or failed to fetch it.
-SETTLE = """async () => {
-    await window.MathJax?.startup?.promise;
-    await new Promise(requestAnimationFrame);
-    document.body.offsetWidth;  // a font is not requested until the layout needs it
-    await document.fonts.ready;
-    const moving = document.getAnimations().filter((each) => each instanceof CSSTransition);
-    await Promise.allSettled(moving.map((each) => each.finished));
-    // The book's scripts answer a change of size in the next frame, and may then adjust once more.
-    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
-}"""
 
 INSPECT = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
@@ -65,33 +46,7 @@ ON_A_PHONE = """() => {
 }"""
 
 
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    """The address of the book, built from its stored outputs; nbval tests that they are current."""
-    folder = build(ROOT, tmp_path_factory.mktemp("book"), execute=False).parent
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=folder)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-def visit(page, address):
-    """Open a page, and wait until it is loaded, typeset and laid out.
-
-    A quiet network shows none of this. On a busy machine every file can arrive seconds before
-    the browser has parsed a long page, and MathJax starts only after that.
-    """
-    page.goto(address, wait_until="commit")
-    page.wait_for_function(LOADED)
-    page.evaluate(SETTLE)
-
-
-def faults(new_page, site, name, spoil=None):
+def find_faults(new_page, site, visit, settle, name, spoil=None):
     """What is wrong with a page, by kind. A request to another host is noted and never sent."""
     found = {"foreign": [], "missing": []}
 
@@ -116,21 +71,26 @@ def faults(new_page, site, name, spoil=None):
         found |= page.evaluate(INSPECT)
         page.set_viewport_size({"width": 390, "height": 800})
         page.evaluate(UNFOLD)
-        page.evaluate(SETTLE)
+        settle(page)
         found |= page.evaluate(ON_A_PHONE)
         return {kind: details for kind, details in found.items() if details}
 
 
+@pytest.fixture
+def faults(new_page, site, visit, settle):
+    return partial(find_faults, new_page, site, visit, settle)
+
+
 @pytest.mark.parametrize("name", [*PAGES, "index.html", "genindex.html", "search.html"])
-def test_page(new_page, site, name):
-    assert faults(new_page, site, name) == {}
+def test_page(faults, name):
+    assert faults(name) == {}
 
 
-def test_a_page_that_is_slow_to_parse_is_not_inspected_early(new_page, site):
+def test_a_page_that_is_slow_to_parse_is_not_inspected_early(faults):
     """These scripts hold up the parser for five seconds with no request, as a busy machine does."""
     busy = "<script>for (const end = Date.now() + 100; Date.now() < end; );</script>" * 50
     slowed = ("</article>", busy + "</article>")
-    assert faults(new_page, site, "chapters/back/library.html", slowed) == {}
+    assert faults("chapters/back/library.html", slowed) == {}
 
 
 @pytest.mark.parametrize("path", notebooks(ROOT), ids=lambda path: path.stem)
@@ -179,7 +139,7 @@ def has_slider(path):
     "chapter",
     [page[9:-5] for page in PAGES if has_slider((ROOT / page).with_suffix(".ipynb"))],
 )
-def test_each_slider_moves_a_curve(new_page, site, chapter):
+def test_each_slider_moves_a_curve(new_page, site, visit, chapter):
     with new_page() as page:
         visit(page, f"{site}chapters/{chapter}.html")
         figure = page.locator("div.sliders")
@@ -193,7 +153,7 @@ def test_each_slider_moves_a_curve(new_page, site, chapter):
 
 
 @pytest.mark.parametrize(("chapter", "width"), [("returns/law", 240), ("back/notation", 390)])
-def test_a_table_says_when_it_is_cut(new_page, site, chapter, width):
+def test_a_table_says_when_it_is_cut(new_page, site, visit, chapter, width):
     """A cell's results fit a phone, so only a narrower window cuts them."""
     with new_page(viewport={"width": width, "height": 800}) as page:
         visit(page, f"{site}chapters/{chapter}.html")
@@ -217,7 +177,7 @@ def test_a_table_says_when_it_is_cut(new_page, site, chapter, width):
         (("</article>", '<img src="SITEfigure.png"></article>'), "foreign"),
     ],
 )
-def test_a_spoiled_page_is_noticed(new_page, site, spoil, kind):
+def test_a_spoiled_page_is_noticed(faults, site, spoil, kind):
     # The same server by another name counts as another host.
     old, new = spoil[0], spoil[1].replace("SITE", site.replace("127.0.0.1", "localhost"))
-    assert kind in faults(new_page, site, "chapters/front/question.html", (old, new))
+    assert kind in faults("chapters/front/question.html", (old, new))

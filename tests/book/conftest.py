@@ -1,0 +1,72 @@
+"""One build of the site, for all the files that test it."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+from longrates.publishing._build import build
+
+ROOT = Path(__file__).parents[2]
+
+# The index page only redirects, so there it is the next page that must load.
+LOADED = """() =>
+    document.readyState === "complete" && !document.querySelector("meta[http-equiv=refresh i]")
+"""
+
+# MathJax's script is deferred, so a loaded page has either run it or failed to fetch it.
+SETTLE = """async () => {
+    await window.MathJax?.startup?.promise;
+    await new Promise(requestAnimationFrame);
+    document.body.offsetWidth;  // a font is not requested until the layout needs it
+    await document.fonts.ready;
+    const moving = document.getAnimations().filter((each) => each instanceof CSSTransition);
+    await Promise.allSettled(moving.map((each) => each.finished));
+    // The book's scripts answer a change of size in the next frame, and may then adjust once more.
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="session")
+def site_folder(tmp_path_factory):
+    """The book, built from its stored outputs; nbval tests that they are current."""
+    return build(ROOT, tmp_path_factory.mktemp("book"), execute=False).parent
+
+
+@pytest.fixture(scope="session")
+def site(site_folder):
+    """The address of the built book, with a final slash."""
+    handler = partial(QuietHandler, directory=site_folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def settle():
+    """A function that waits until a page is typeset and laid out, and nothing on it moves."""
+    return lambda page: page.evaluate(SETTLE)
+
+
+@pytest.fixture(scope="session")
+def visit(settle):
+    """A function that opens an address in a page, and waits until it is loaded and has settled.
+
+    A quiet network shows none of this. On a busy machine every file can arrive seconds before
+    the browser has parsed a long page, and MathJax starts only after that.
+    """
+
+    def go(page, address):
+        page.goto(address, wait_until="commit")
+        page.wait_for_function(LOADED)
+        settle(page)
+
+    return go
