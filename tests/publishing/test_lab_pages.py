@@ -96,7 +96,7 @@ def small(tmp_path_factory):
         ("{ref}`part`", "A part"),
         ('{ref}`the "mean" $E[x] < 1$ <part>`', 'the "mean" $E[x] < 1$'),
         ("It holds {cite:p}`pair`", "It holds (Gür and van Dam, 1999)"),
-        ("Gür and van Dam {cite:p}`pair`", "Gür and van Dam (1999)"),
+        ("Gür and van Dam {cite:yearpar}`pair`", "Gür and van Dam (1999)"),
         ("{cite:t}`three`", "Ash et al. (n.d.)"),
         ("{cite:p}`pair,three`", "(Gür and van Dam, 1999; Ash et al., n.d.)"),
         ("[See] {ref}`part`, [x](y.md)", "[See] A part, [x](y.md)"),

@@ -1,11 +1,17 @@
 """The book's references as plain Markdown: citations by author and year, and their list."""
 
+import re
 from pathlib import Path
 
 from pybtex.database import parse_file  # type: ignore[import-untyped]
 from pybtex.plugin import find_plugin  # type: ignore[import-untyped]
 
-_LOOK_BACK = 60  # characters before a citation in which the prose may have named its authors
+# For each role, the form of one citation, what stands between two, and what encloses them all.
+_FORMS = {
+    "cite:t": ("{authors} ({year})", "; ", "{}"),
+    "cite:p": ("{authors}, {year}", "; ", "({})"),
+    "cite:yearpar": ("{year}", ", ", "({})"),
+}
 
 
 class Citations:
@@ -14,8 +20,9 @@ class Citations:
     def __init__(self, path: Path) -> None:
         self._entries = parse_file(path, encoding="utf-8").entries
 
-    def cite(self, keys: str, *, before: str, in_text: bool) -> str | None:
-        """The citation to follow the prose `before`, or None if a key is unknown."""
+    def cite(self, role: str, keys: str) -> str | None:
+        """The words of a citation, or None if a key is unknown."""
+        form, between, whole = _FORMS[role]
         parts = []
         for key in keys.replace(",", " ").split():
             if key not in self._entries:
@@ -26,12 +33,9 @@ class Citations:
                 for person in entry.persons.get("author") or entry.persons["editor"]
             ]
             authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
-            year = entry.fields.get("year", "n.d.")
-            if in_text:
-                parts.append(f"{authors} ({year})")
-            else:
-                parts.append(year if names[-1] in before[-_LOOK_BACK:] else f"{authors}, {year}")
-        return "; ".join(parts) if in_text else f"({'; '.join(parts)})"
+            year = re.sub("[{}]", "", entry.fields.get("year", "n.d."))
+            parts.append(form.format(authors=authors, year=year))
+        return whole.format(between.join(parts))
 
     def listing(self) -> str:
         """Every entry in the site's style, in order of author."""

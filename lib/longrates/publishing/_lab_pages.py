@@ -7,6 +7,7 @@ replacement keeps the original, so a reader may edit the page and `as_written` s
 import json
 import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
 
 from longrates.publishing._chapters import Json, address, as_json
@@ -14,13 +15,13 @@ from longrates.publishing._check_cells import without_checks
 from longrates.publishing._citations import Citations
 from longrates.publishing._labels import Labels, Target
 from longrates.publishing._solutions import folded
-from longrates.publishing._summaries import summaries
+from longrates.publishing._summaries import documented, summaries
 
-_REFERENCES, _LIBRARY = Path("chapters/back/references.md"), Path("chapters/back/library.md")
+_REFERENCES = Path("chapters/back/references.md")
 _ADDED = "lab-only"  # the tag of a cell that the site does not have
 
 # Each pair is a construct as it is written, and as JupyterLab gets it.
-_ROLE = re.compile(r"\{(ref|numref|eq|prf:ref|cite:[pt]|py:\w+)\}`(?:([^`]+?)\s*<)?([^`<>]+)>?`")
+_ROLE = re.compile(r"\{(ref|numref|eq|prf:ref|cite:(?:p|t|yearpar)|py:\w+)\}`(?:([^`]+?)\s*<)?([^`<>]+)>?`")
 _LINK = re.compile(r'\[(?:[^\[\]]|\[[^\[\]]*\])*\]\(\S+ "(\{[\w:]+\}`[^`]+`)"\)')
 _BLOCK = re.compile(r"^```\{(bibliography|eval-rst)\}\n.*?^```$", re.MULTILINE | re.DOTALL)
 _LIST = re.compile(r"<!-- On the site:\n(.*?)\n-->\n.*?<!-- End -->", re.DOTALL)
@@ -33,6 +34,7 @@ class LabPages:
     """The pages of the book in `root`, for JupyterLab."""
 
     def __init__(self, root: Path) -> None:
+        self._root = root
         self._labels = Labels(root)
         self._citations = Citations(root / _REFERENCES.with_suffix(".bib"))
 
@@ -76,11 +78,10 @@ class LabPages:
         kind, words, key = role.groups()
         target: Target | None
         if kind.startswith("cite"):
-            before = role.string[: role.start()]
-            cited = self._citations.cite(key, before=before, in_text=kind == "cite:t")
+            cited = self._citations.cite(kind, key)
             target = Target(_REFERENCES, None, cited) if cited else None
         elif kind.startswith("py"):
-            target = Target(_LIBRARY, None, f"`{key}`")
+            target = self._documented(key)
         else:
             target = self._labels.targets.get(key)
             if target and target.page == page and (page, target.cell) not in self._labels.figures:
@@ -90,6 +91,20 @@ class LabPages:
         link = address(page, target.page) + (f"#cell-id={target.cell}" if target.cell else "")
         title = role[0].replace('"', "&quot;")
         return f'[{words or target.name}]({link} "{title}")'
+
+    def _documented(self, key: str) -> Target | None:
+        """The page that documents a name, or else the class or the module that has it."""
+        name = key.lstrip("~")
+        shown = name.rpartition(".")[2] if key.startswith("~") else name
+        while name and name not in self._library:
+            name = name.rpartition(".")[0]
+        return Target(self._library[name], None, f"`{shown}`") if name else None
+
+    @cached_property
+    def _library(self) -> dict[str, Path]:
+        pages = [page for page in self._labels.titles if page.suffix == ".md"]
+        texts = {page: (self._root / page).read_text(encoding="utf-8") for page in pages}
+        return {name: page for page, text in texts.items() for name in documented(text)}
 
     def _list(self, block: re.Match[str]) -> str:
         items = self._citations.listing() if block[1] == "bibliography" else summaries(block[0])

@@ -35,7 +35,9 @@ class Labels:
         contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
         listed = [(contents["root"], False)]
         for part in contents["parts"]:
-            listed += [(chapter["file"], part.get("numbered")) for chapter in part["chapters"]]
+            for chapter in part["chapters"]:
+                listed.append((chapter["file"], part.get("numbered")))
+                listed += [(section["file"], False) for section in chapter.get("sections", [])]
         self.chapters: dict[Path, int] = {}
         self.titles: dict[Path, str] = {}
         self.targets: dict[str, Target] = {}

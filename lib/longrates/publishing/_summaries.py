@@ -11,16 +11,17 @@ _DIRECTIVE = re.compile(r"^\.\. (currentmodule|auto\w+):: ([\w.]+).*((?:\n +:.*)
 def summaries(block: str) -> str:
     """One item for each class and function, with the first paragraph of its docstring."""
     items = []
-    for name in _names(block):
+    for name in documented(block):
         if callable(value := resolve_name(name)):
             summary = (inspect.getdoc(value) or "").partition("\n\n")[0].replace("``", "`")
             items.append(f"- `lr{name.removeprefix('longrates')}`: {' '.join(summary.split())}")
     return "\n".join(items)
 
 
-def _names(block: str) -> Iterator[str]:
+def documented(text: str) -> Iterator[str]:
+    """The full name of each object that the directives in `text` document."""
     module = "longrates"
-    for directive, name, options in _DIRECTIVE.findall(block):
+    for directive, name, options in _DIRECTIVE.findall(text):
         if directive == "currentmodule":
             module = name
         elif directive == "automodule":
