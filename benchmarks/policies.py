@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import longrates as lr
-from benchmarks.timing import compare, duration, header, race, row, size
+from benchmarks.timing import compare, duration, header, peak_memory, race, row, size
 
 LAW = lr.Makeham(a=0.00022, b=2.7e-6, c=1.124, age=0)
 SURVIVORS = np.append(LAW.survival(np.arange(121)), 0)
@@ -143,9 +143,6 @@ def million() -> None:
 
 
 if __name__ == "__main__":
-    import resource
-
     rows = book(int(sys.argv[1]))
     laps, _ = race(partial(values, rows), partial(lr.Policies(table=rows).cash_flows, TABLE))
-    unit = 1 if sys.platform == "darwin" else 1024
-    print(*laps, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    print(*laps, peak_memory())

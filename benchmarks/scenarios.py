@@ -21,9 +21,10 @@ MODEL = lr.ShiftedModel(model=lr.Vasicek(kappa=KAPPA, theta=0, sigma=SIGMA, r0=0
 Array = NDArray[np.float64]
 
 _EXPORT = """
-import sys, time, tracemalloc
+import sys, time
 import longrates as lr
 from benchmarks.scenarios import MATURITIES, MODEL, YEARS
+from benchmarks.timing import peak_memory
 
 def export(paths):
     lr.scenarios(MODEL, years=YEARS, paths=paths, maturities=MATURITIES, rng=1).to_csv(sys.argv[1])
@@ -32,14 +33,7 @@ export(4)  # loads the compiled code
 start = time.process_time()
 export({paths})
 elapsed = time.process_time() - start
-# Linux's getrusage would report the peak of the parent process, if that is higher.
-if sys.platform == "linux":
-    peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
-else:
-    tracemalloc.start()
-    export({paths})
-    peak = tracemalloc.get_traced_memory()[1]
-print(elapsed, peak)
+print(elapsed, peak_memory())
 """
 
 

@@ -1,10 +1,15 @@
 """Time rivals in turn, and print one line of the table."""
 
 import os
+import re
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
+
+import psutil
 
 Size = TypeVar("Size")
 TINY = "LONGRATES_BENCH_TINY"  # set by --tiny, before any job is imported
@@ -31,6 +36,21 @@ def seconds(job: Callable[[], Any]) -> float:
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
+
+
+def peak_memory() -> int:
+    """The largest resident size of this program so far, in bytes.
+
+    On Linux `ru_maxrss` starts from the parent's size, which earlier jobs may have raised.
+    """
+    if sys.platform == "linux":
+        (peak,) = re.findall(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())
+        return 1024 * int(peak)
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource  # Windows has no such module
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def row(*cells: str) -> None:
