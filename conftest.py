@@ -27,11 +27,16 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_make_scheduler(config, log):
-    """Keep a file's tests on one worker, as nbval needs, but share out the readers' runs."""
+    """Keep a file's tests on one worker, as nbval needs, but share out the readers' runs.
+
+    The tests of the site stay together too, since they share one build.
+    """
     from xdist.scheduler import LoadFileScheduling
 
     class Scheduler(LoadFileScheduling):
         def _split_scope(self, nodeid):
+            if nodeid.startswith("tests/book/test_site"):
+                return "site"
             return nodeid if "test_reading.py" in nodeid else super()._split_scope(nodeid)
 
     return Scheduler(config, log)
