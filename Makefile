@@ -16,6 +16,10 @@ override LONGRATES_DATA := $(shell cd "$(LONGRATES_DATA)" 2>/dev/null && pwd || 
 export LONGRATES_DATA
 endif
 
+# A seed is any text, so make must not expand it, and the shell gets it from the environment.
+override SEED := $(value SEED)
+FOLDER = my-course
+
 # Stops unless the Python $(1) is one of those, and then gives the advice $(2).
 define check_python
 found=$$($(1) -c 'import sys; print("%d.%d" % sys.version_info[:2])' 2>/dev/null); \
@@ -24,7 +28,7 @@ case " $(PYTHONS) " in *" $${found:-none} "*) ;; *) \
     "on this platform, but $(1) is $${found:-not found}. $(2)" >&2; exit 1;; esac
 endef
 
-.PHONY: book pdf quick test lab lint refresh bench
+.PHONY: book pdf quick test lab course lint refresh bench
 
 book: $(READY)
 	$(BIN)/longrates book . $(ARGS)
@@ -41,6 +45,11 @@ test: $(READY)
 
 lab: $(READY)
 	$(BIN)/longrates lab . -- $(ARGS)
+
+course: export COURSE_SEED := $(SEED)
+course: export COURSE_FOLDER := $(FOLDER)
+course: $(READY)
+	@$(BIN)/python -m course --seed="$$COURSE_SEED" --folder="$$COURSE_FOLDER"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -59,5 +68,5 @@ $(READY): pyproject.toml constraints.txt
 	@test -x $(BIN)/python || { $(call check_python,$(PYTHON),Install one and name it: make PYTHON=python3.11); }
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@$(call check_python,$(BIN)/python,Delete $(VENV) and run make again.)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[book,dask,dev]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[book,course,dask,dev]'
 	touch $@

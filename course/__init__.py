@@ -1,0 +1,1 @@
+"""Problem sets and examinations for a course on The Long Rate. See README.md in this folder."""

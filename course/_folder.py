@@ -1,0 +1,29 @@
+"""Write the folder of an nbgrader course."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+from course._cells import notebook, read_cells
+from course._numbers import draw, fill, set_names
+
+CONFIG = Path(__file__).with_name("nbgrader_config.py.in")
+
+
+def write_sets(folder: Path, seed: str) -> None:
+    """Fill an empty folder with the settings, both versions of each set, and the gradebook."""
+    shutil.copyfile(CONFIG, folder / CONFIG.stem)
+    for name in set_names():
+        try:
+            cells = read_cells(fill(name, draw(name, seed)))
+        except Exception as error:
+            error.add_note(f"This happened while reading course/sets/{name}.md.")
+            raise
+        source = folder / "source" / name
+        source.mkdir(parents=True)
+        nbformat.write(notebook(cells), source / f"{name}.ipynb")
+    command = [sys.executable, "-m", "nbgrader", "generate_assignment", "*", "--log-level=WARN"]
+    subprocess.run(command, cwd=folder, check=True)
