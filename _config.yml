@@ -28,6 +28,7 @@ launch_buttons:
 sphinx:
   extra_extensions:
     - longrates.publishing.print_layout
+    - longrates.publishing.site_layout
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx_exercise
@@ -37,8 +38,8 @@ sphinx:
     autodoc_class_signature: mixed
     autodoc_member_order: bysource
     autodoc_typehints: none
-    bibtex_default_style: plain
-    bibtex_reference_style: label
+    bibtex_default_style: longrates
+    bibtex_reference_style: longrates
     default_role: py:obj
     html_css_files: [book.css]
     html_domain_indices: false  # no page links to the indices of proofs and modules

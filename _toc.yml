@@ -73,10 +73,27 @@ parts:
       - file: chapters/appendices/manual
   - caption: Reference
     chapters:
+      - file: chapters/back/install
       - file: chapters/back/replication
       - file: chapters/back/notation
       - file: chapters/back/subjects
       - file: chapters/back/files
       - file: chapters/back/library
+        sections:
+          - file: chapters/library/curves
+          - file: chapters/library/extrapolation
+          - file: chapters/library/models
+          - file: chapters/library/model_methods
+          - file: chapters/library/trend
+          - file: chapters/library/simulation
+          - file: chapters/library/fitting
+          - file: chapters/library/life
+          - file: chapters/library/files
+          - file: chapters/library/datasets
+          - file: chapters/library/returns
+          - file: chapters/library/adjusted
+          - file: chapters/library/equilibrium
+          - file: chapters/library/symbolic
+          - file: chapters/library/utilities
       - file: chapters/back/instructors
       - file: chapters/back/references

@@ -24,7 +24,7 @@ def test_the_flat_names_come_from_the_packages():
 
 def test_a_module_has_an_underscore_unless_users_name_it():
     named = {path.stem for path in LIBRARY.rglob("[!_]*.py")}
-    assert named == {"datasets", "cli", "print_layout"}
+    assert named == {"datasets", "cli", "print_layout", "site_layout"}
 
 
 def test_importing_stays_light():

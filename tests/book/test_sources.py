@@ -30,10 +30,9 @@ def cells(path, kind):
 
 
 def test_every_page_is_in_the_table_of_contents():
-    listed = [
-        CONTENTS["root"],
-        *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"]),
-    ]
+    chapters = [chapter for part in CONTENTS["parts"] for chapter in part["chapters"]]
+    sections = [section for chapter in chapters for section in chapter.get("sections", [])]
+    listed = [CONTENTS["root"], *(page["file"] for page in chapters + sections)]
     pages = [*notebooks(ROOT), *(ROOT / "chapters").glob("*/*.md")]
     assert sorted(listed) == sorted(p.relative_to(ROOT).with_suffix("").as_posix() for p in pages)
 
@@ -130,7 +129,7 @@ def test_each_row_of_the_replication_report_has_a_status_and_a_link():
 
 
 def test_the_reference_lists_every_public_name():
-    text = (ROOT / "chapters/back/library.md").read_text()
+    text = "".join(page.read_text("utf-8") for page in (ROOT / "chapters/library").glob("*.md"))
     documented = set(re.findall(r"\.\. auto\w+:: (?:longrates\.)?(\w+)", text))
     # The equilibrium's classes are listed one by one, and the other packages whole.
     public = {*lr.__all__, *lr.equilibrium.__all__, "symbolic", "book"}

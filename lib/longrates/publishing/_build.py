@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,8 @@ from nbclient.exceptions import CellExecutionError
 from longrates.publishing._beside import is_beside
 from longrates.publishing._binder import add_buttons
 from longrates.publishing._chapters import as_json, notebooks, why_not_runnable
+from longrates.publishing._downloads import replace_downloads
+from longrates.publishing._install_page import offer_wheel
 from longrates.publishing._lab_pages import as_written
 from longrates.publishing._listed import CONTENTS, SETTINGS, built_pages
 from longrates.publishing._mixed_editions import LooseLinks, relabel_repeated_exercises
@@ -22,6 +24,7 @@ from longrates.publishing._redirects import add_redirects
 from longrates.publishing._refresh import refresh
 
 _MOST_KERNELS = 4  # each has threads of its own, and may take a gigabyte
+_SLOWEST = ("backtest", "floor")  # started first, or one would still be running alone at the end
 
 
 def build(root: Path, output: Path, *, execute: bool = True, mixed: bool = False) -> Path:
@@ -30,6 +33,7 @@ def build(root: Path, output: Path, *, execute: bool = True, mixed: bool = False
     A warning is an error, unless the copy is `mixed`: pages of two editions need not agree.
     """
     site = _sphinx(root, output, "html", execute=execute, mixed=mixed)
+    replace_downloads(root, site.with_name("source"), site)
     add_redirects(site)
     return site / "index.html"
 
@@ -57,6 +61,7 @@ def _sphinx(root: Path, output: Path, builder: str, *, execute: bool, mixed: boo
             shutil.rmtree(site / name)
     root = _stage(root, site / "source", mixed=mixed)
     add_buttons(root / SETTINGS)
+    offer_wheel(root, link=builder == "html")
     if execute:
         _execute(root)
     _report_warnings(root)
@@ -104,9 +109,13 @@ def _execute(copy: Path) -> None:
         return f"Ran {name}"
 
     chapters = [path for path in built_pages(copy) if path.suffix == ".ipynb"]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as pool:
-        for report in pool.map(run, chapters):
-            print(report, flush=True)
+    chapters.sort(key=lambda path: path.stem not in _SLOWEST)
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS))
+    try:
+        for report in as_completed([pool.submit(run, path) for path in chapters]):
+            print(report.result(), flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _report_warnings(copy: Path) -> None:

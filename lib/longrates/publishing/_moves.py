@@ -12,6 +12,8 @@ _MOVES = json.loads(Path(__file__).with_name("_moves.json").read_bytes())
 CHAPTERS: dict[str, str] = _MOVES["pages"]
 #: For each page that was split, the anchors that left it, each with its new ``page#anchor``.
 SECTIONS: dict[str, dict[str, str]] = _MOVES["sections"]
+#: For each page of the library's reference that was split, the folder that now has its names.
+NAMES: dict[str, str] = _MOVES["names"]
 #: The former names that were Markdown pages. A reader's file cannot take the place of the notebook
 #: that replaced it, so an update leaves it where it is.
 _MARKDOWN: list[str] = _MOVES["markdown"]

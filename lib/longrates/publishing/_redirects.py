@@ -1,6 +1,7 @@
 """Keep links to an earlier edition's site working, on a server that only serves files."""
 
 import json
+import re
 from pathlib import Path
 
 from longrates.publishing import _moves
@@ -27,6 +28,7 @@ _SECTIONS = """<script>{{
   follow();
 }}</script>
 """
+_NAME = re.compile(r'\bid="((?:module-)?longrates\.[\w.]+)"')
 
 
 def add_redirects(site: Path) -> None:
@@ -44,9 +46,19 @@ def add_redirects(site: Path) -> None:
             continue
         html = page.read_text(encoding="utf-8")
         addresses = {}
-        for anchor, place in sections.items():
+        for anchor, place in (sections | _names(site, name)).items():
             new, mark, label = place.partition("#")
             if f'id="{anchor}"' not in html and (target := site / f"{new}.html").exists():
                 addresses[anchor] = address(page, target) + mark + label
         script = _SECTIONS.format(addresses=json.dumps(addresses))
         page.write_text(html.replace("</head>", script + "</head>", 1), encoding="utf-8")
+
+
+def _names(site: Path, name: str) -> dict[str, str]:
+    """The ``page#anchor`` of each of the library's names that the page `name` used to document."""
+    pages = sorted((site / _moves.NAMES[name]).glob("*.html")) if name in _moves.NAMES else []
+    return {
+        anchor: f"{_moves.NAMES[name]}/{page.stem}#{anchor}"
+        for page in pages
+        for anchor in _NAME.findall(page.read_text(encoding="utf-8"))
+    }
