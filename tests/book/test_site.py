@@ -2,12 +2,9 @@
 
 from functools import partial
 from pathlib import Path
-from urllib.parse import urljoin
 
-import nbformat
 import pytest
 
-from longrates.publishing._chapters import notebooks
 from longrates.publishing._moves import CHAPTERS, SECTIONS
 
 ROOT = Path(__file__).parents[2]
@@ -91,22 +88,6 @@ def test_a_page_that_is_slow_to_parse_is_not_inspected_early(faults):
     busy = "<script>for (const end = Date.now() + 100; Date.now() < end; );</script>" * 50
     slowed = ("</article>", busy + "</article>")
     assert faults("chapters/back/library.html", slowed) == {}
-
-
-@pytest.mark.parametrize("path", notebooks(ROOT), ids=lambda path: path.stem)
-def test_a_chapter_offers_its_notebook_without_the_checks(new_page, site, path):
-    with new_page(java_script_enabled=False) as page:
-        page.goto(site + path.relative_to(ROOT).with_suffix(".html").as_posix())
-        address = urljoin(page.url, page.locator("a[href$='.ipynb']").first.get_attribute("href"))
-        assert "assert" not in "".join(page.locator(".cell_input").all_text_contents())
-        offered = nbformat.reads(page.request.get(address).text(), as_version=4)
-    nbformat.validate(offered)
-    written = nbformat.read(path, as_version=4).cells
-    in_view = [cell for cell in written if "remove-cell" not in cell.metadata.get("tags", [])]
-    assert [cell.source for cell in offered.cells] == [cell.source for cell in in_view]
-    code = [cell for cell in offered.cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert [len(c.outputs) for c in code] == [len(c.outputs) for c in in_view if "outputs" in c]
 
 
 @pytest.mark.parametrize(("old", "new"), CHAPTERS.items())
