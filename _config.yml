@@ -1,6 +1,7 @@
 title: The Long Rate
 author: The Long Rate contributors
 copyright: "2026"
+logo: chapters/_static/mark.svg
 only_build_toc_files: true
 exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, docs, lib, tests, the-long-rate, README.md]
 
@@ -14,6 +15,7 @@ parse:
 bibtex_bibfiles: [chapters/back/references.bib]
 
 html:
+  favicon: chapters/_static/mark.svg
   use_multitoc_numbering: true
 
 latex:
@@ -41,13 +43,16 @@ sphinx:
     bibtex_default_style: longrates
     bibtex_reference_style: longrates
     default_role: py:obj
-    html_css_files: [book.css]
+    html_context: {default_mode: auto}  # without it the theme logs an error
+    html_css_files: [identity.css, book.css]
     html_domain_indices: false  # no page links to the indices of proofs and modules
-    html_js_files: [formulas.js, tables.js]
+    html_js_files: [figures.js, folds.js, formulas.js, joins.js, sidebar.js, tables.js]
     html_static_path: [chapters/_static]
     html_theme_options:
       navbar_persistent: []  # or there are two search boxes
       home_page_in_toc: true
+      article_header_start: [toggle-primary-sidebar.html, home-link.html]
+      logo: {text: The Long Rate, alt_text: Front page}
     latex_domain_indices: false  # the index of proofs lists their labels
     latex_elements:
       extraclassoptions: oneside
@@ -77,3 +82,6 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_mime_priority_overrides: [[latex, text/html, 55]]  # after pictures, before plain text
+    templates_path: [chapters/_templates]
+    togglebutton_hint: Show
+    togglebutton_hint_hide: Hide
