@@ -69,4 +69,5 @@
     \begin{list}{}{\leftmargin=2em\topsep=0pt\partopsep=0pt\parsep=0pt\itemsep=3pt}#1\end{list}
     \end{snugshade}%
   \fi}{}
-\AtEndDocument{\par\nopagebreak\medskip\centerline{\textsc{End of the examination}}}
+\AtEndDocument{%
+  \ifdefined\markingscheme\else\par\nopagebreak\medskip\centerline{\textsc{End of the examination}}\fi}
