@@ -78,6 +78,9 @@ def _node(cell: Cell, index: int) -> NotebookNode:
     source = cell.source
     if cell.kind == "derivation":
         source = f"### BEGIN SOLUTION\n\n{source}\n\n### END SOLUTION"
-    new = v4.new_markdown_cell if cell.kind in ("text", "derivation") else v4.new_code_cell
-    node: NotebookNode = new(source, id=name, metadata={"nbgrader": grading})
+    node: NotebookNode
+    if cell.kind in ("text", "derivation"):
+        node = v4.new_markdown_cell(source, id=name, metadata={"nbgrader": grading})
+    else:
+        node = v4.new_code_cell(source, id=name, metadata={"nbgrader": grading})
     return node

@@ -67,7 +67,7 @@ def expected(n: SimpleNamespace) -> dict[str, object]:
 def _prices(maturities: list[int], forwards: NDArray[np.float64], end: int) -> NDArray[np.float64]:
     """Discount factors for the years 1 to ``end``."""
     intervals = np.searchsorted(maturities[:-1], np.arange(1, end + 1))
-    return np.cumprod(np.exp(-forwards[intervals]))
+    return np.cumprod(np.exp(-forwards[intervals]), dtype=np.float64)
 
 
 def _forwards(maturities: list[int], quotes: list[float]) -> NDArray[np.float64]:
