@@ -269,7 +269,7 @@ def history(q):
     stationary = shadow.transition(1e4)
     upper = quad(lambda r: r * stationary.pdf(r), 0, 1)
     q.prints(nofloor=shadow.long_yield, omega=stationary.std(), upper=upper)
-    assert 0 < lr.ShadowRateModel(shadow, floor=0.0).long_yield < upper
+    assert 0 < lr.ShadowRateModel(model=shadow, floor=0.0).long_yield < upper
 
 
 def trend(q):
