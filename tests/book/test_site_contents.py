@@ -112,11 +112,11 @@ def test_search_ignores_accents_and_possessives(new_page, site, spellings, expec
             assert all(re.fullmatch(marked, mark, re.IGNORECASE) for mark in marks)
 
 
-def test_an_excerpt_has_its_formulas_typeset(new_page, site):
+def test_a_matching_title_comes_first_and_an_excerpt_has_its_formulas_typeset(new_page, site):
     with new_page() as page:
         errors = []
         page.on("pageerror", lambda error: errors.append(error))
-        assert search(page, site, "Feller")
+        assert "foundations/long_yield.html" in search(page, site, "the long yield")[0]
         results = page.locator("ul.search")
         assert results.locator("mjx-container").count()
         assert not results.locator("mjx-merror").count()

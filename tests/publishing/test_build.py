@@ -10,7 +10,8 @@ import pytest
 from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from longrates.publishing._build import build
+from longrates.publishing._build import _SLOWEST, _execute, build
+from longrates.publishing._chapters import notebooks
 from longrates.publishing._refresh import refresh
 
 pytestmark = pytest.mark.expensive
@@ -46,14 +47,29 @@ def built(root):
     return (build(root, root).parent / "chapters" / "page.html").read_text("utf-8")
 
 
+def offered(root):
+    return nbformat.read(root / "_build/html/_sources/chapters/page.ipynb", as_version=4)
+
+
 def test_a_chapter_runs_only_if_its_file_is_at_hand(page, tmp_path, capsys):
     before = page(datasets=["fed_yields"]).read_bytes()
     assert "stale answer" in built(tmp_path)
     assert "shows its stored outputs: feds200628.csv is neither" in capsys.readouterr().out
     (tmp_path / "feds200628.csv").touch()
     assert "42 fresh" in built(tmp_path)
+    assert offered(tmp_path).cells[1].outputs[0].text == "42 fresh\n"
     assert "stored outputs" not in capsys.readouterr().out
     assert (tmp_path / "chapters" / "page.ipynb").read_bytes() == before
+
+
+def test_the_slowest_chapters_start_first_and_exist(page, tmp_path, monkeypatch):
+    assert set(_SLOWEST) <= {path.stem for path in notebooks(ROOT)}
+    slow = page().rename(tmp_path / f"chapters/{_SLOWEST[0]}.ipynb")
+    quick = page().rename(tmp_path / "chapters/a.ipynb")
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
+    monkeypatch.setattr("longrates.publishing._build.refresh", (started := []).append)
+    _execute(tmp_path)
+    assert started == [slow, quick]
 
 
 def test_a_failed_cell_or_a_warning_stops_the_build(page, tmp_path):
@@ -85,6 +101,7 @@ def test_a_readers_page_is_built_as_written_with_the_readers_words(page, tmp_pat
     html = (build(tmp_path, tmp_path, execute=False).parent / "chapters/page.html").read_text()
     assert 'My note on <a class="reference internal" href="#top">' in html
     assert "Second caption" not in html
+    assert offered(tmp_path) == notebook  # as the reader has it, so a student gains no solution
     assert path.read_bytes() == before
 
 
@@ -97,9 +114,8 @@ def test_a_check_is_neither_run_nor_offered_but_a_readers_hidden_cell_is(page, t
     ]
     nbformat.write(notebook, path)
     assert "42 fresh" in built(tmp_path)
-    offered = (tmp_path / "_build/html/_sources/chapters/page.ipynb").read_text("utf-8")
-    assert "answer = 6 * 7" in offered
-    assert "assert" not in offered
+    code = [cell.source for cell in offered(tmp_path).cells[1:]]
+    assert code == ["answer = 6 * 7", "print(answer, 'fresh')"]
     with pytest.raises(CellExecutionError, match="answer == 41"):
         refresh(path)
 

@@ -6,6 +6,7 @@ import shutil
 
 import nbformat
 import pytest
+from docutils.nodes import make_id
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from longrates import __version__
@@ -108,6 +109,14 @@ def test_a_released_page_or_label_that_has_moved_has_a_redirect(release, tmp_pat
         gone = set(labels_in(old)) - {*labels_in(page), *redirected}
         lost += [f"{name}#{label}" for label in gone - {""}]
     assert lost == []
+
+
+def test_each_heading_of_a_released_library_reference_has_a_redirect(release):
+    def anchors(root):
+        text = (root / "chapters/back/library.md").read_text("utf-8")
+        return {make_id(heading) for heading in re.findall(r"^##+ (.+)", text, re.MULTILINE)}
+
+    assert anchors(release.folder) - anchors(source()) <= SECTIONS["chapters/back/library"].keys()
 
 
 def test_the_hashes_in_a_copys_record_are_still_those_of_its_files(later_release, tmp_path):

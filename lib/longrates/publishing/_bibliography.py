@@ -3,6 +3,7 @@
 from typing import Any
 
 from docutils import nodes
+from pybtex.backends import plaintext  # type: ignore[import-untyped]
 from pybtex.plugin import register_plugin as register_pybtex_plugin  # type: ignore[import-untyped]
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
@@ -53,5 +54,7 @@ def register(app: Sphinx) -> None:
     """Offer the styles, and lay out the list."""
     register_plugin("sphinxcontrib.bibtex.style.referencing", _STYLE, RoundCitations)
     register_pybtex_plugin("pybtex.style.formatting", _STYLE, AuthorYearStyle)
+    # Or pybtex would look for this backend in every installed package, once for each citation.
+    register_pybtex_plugin("pybtex.backends", "plaintext", plaintext.Backend, force=True)
     app.add_post_transform(WithoutLabels)
     app.add_css_file("bibliography.css")

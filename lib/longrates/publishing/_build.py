@@ -25,6 +25,10 @@ from longrates.publishing._refresh import refresh
 
 _MOST_KERNELS = 4  # each has threads of its own, and may take a gigabyte
 _SLOWEST = ("backtest", "floor")  # started first, or one would still be running alone at the end
+# Sphinx makes millions of nodes, which the garbage collector would otherwise scan over and over.
+_JUPYTER_BOOK = (
+    "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
+)
 
 
 def build(root: Path, output: Path, *, execute: bool = True, mixed: bool = False) -> Path:
@@ -65,7 +69,7 @@ def _sphinx(root: Path, output: Path, builder: str, *, execute: bool, mixed: boo
     if execute:
         _execute(root)
     _report_warnings(root)
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build"]
     options = ["--path-output", str(output), "--builder", builder, "--quiet"]
     if not mixed:
         options += ["--warningiserror", "--keep-going"]

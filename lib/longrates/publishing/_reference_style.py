@@ -4,6 +4,7 @@ from typing import Any
 
 from pybtex.style import FormattedEntry  # type: ignore[import-untyped]
 from pybtex.style.formatting import toplevel, unsrt  # type: ignore[import-untyped]
+from pybtex.style.sorting import BaseSortingStyle  # type: ignore[import-untyped]
 from pybtex.style.template import (  # type: ignore[import-untyped]
     field,
     join,
@@ -17,6 +18,16 @@ from pybtex.style.template import (  # type: ignore[import-untyped]
 from longrates.publishing._accents import without_accents
 
 
+class _BySurname(BaseSortingStyle):  # type: ignore[misc]
+    """By surnames and then by year. pybtex's own order counts the braces and accents too."""
+
+    def sorting_key(self, entry: Any) -> tuple[list[str], str]:
+        people = entry.persons.get("author") or entry.persons.get("editor", [])
+        names = (each.rich_prelast_names + each.rich_last_names for each in people)
+        surnames = [without_accents(" ".join(map(str, name))).lower() for name in names]
+        return surnames, entry.fields.get("year", "")
+
+
 class AuthorYearStyle(unsrt.Style):  # type: ignore[misc]
     """Entries that begin with what a citation shows, in alphabetical order.
 
@@ -24,18 +35,7 @@ class AuthorYearStyle(unsrt.Style):  # type: ignore[misc]
     """
 
     def __init__(self) -> None:
-        super().__init__(name_style="lastfirst", abbreviate_names=True)
-
-    def sort(self, entries: Any) -> list[Any]:
-        """By surnames and then by year. pybtex would sort on the braces and accents too."""
-
-        def key(entry: Any) -> tuple[list[str], str]:
-            people = entry.persons.get("author") or entry.persons.get("editor", [])
-            names = (each.rich_prelast_names + each.rich_last_names for each in people)
-            surnames = [without_accents(" ".join(map(str, name))).lower() for name in names]
-            return surnames, entry.fields.get("year", "")
-
-        return sorted(entries, key=key)
+        super().__init__(name_style="lastfirst", sorting_style=_BySurname, abbreviate_names=True)
 
     def format_entry(self, label: str, entry: Any, bib_data: Any = None) -> Any:
         """One layout serves every type of entry, since a field that is absent is left out."""

@@ -1,5 +1,6 @@
 """Search that ignores accents, with readable excerpts. ``_static/search.js`` is its other half."""
 
+from functools import cache
 from typing import Any
 
 from docutils import nodes
@@ -10,6 +11,13 @@ from longrates.publishing._accents import without_accents
 
 
 class _Unaccented(SearchEnglish):
+    def init(self, options: dict[str, str]) -> None:
+        super().init(options)
+        self._stem = cache(super().stem)  # Sphinx would stem a word again on every page
+
+    def stem(self, word: str) -> str:
+        return self._stem(word)
+
     def split(self, input: str) -> list[str]:
         return super().split(without_accents(input))
 

@@ -25,7 +25,6 @@
   // Sphinx would highlight "ito" in "transitory" and miss "Itô", so the excerpts mark their own.
   Search._parseQuery = (typed) => {
     const [query, terms, excluded, , objects] = _parseQuery(plain(typed));
-    localStorage.removeItem("sphinx_highlight_terms");
     return [query, terms, excluded, new Set(), objects];
   };
 
@@ -44,6 +43,12 @@
       written.set(plain(heading), heading);
       (index.alltitles[plain(heading)] ??= []).push(...places);
     }
+    // Sphinx ranks a page by its best single term. A title with all of them should come first.
+    Scorer.score = ([, title, , isObject, score]) => {
+      const inTitle = title.split(" > ").at(-1).split(WORD).map(stem);
+      const hasAll = !isObject && [...terms].every((term) => inTitle.includes(term));
+      return score + (hasAll ? Scorer.title : 0);
+    };
     const results = _performSearch(query, terms, ...others);
     index.alltitles = headings;
     for (const result of results) {
@@ -90,6 +95,8 @@
     return Object.assign(document.createElement("span"), { className, textContent: text });
   };
 
+  const spellings = new Set();
+
   Search.makeSearchSummary = (html, terms, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
     page.querySelectorAll(UNWANTED).forEach((node) => node.remove());
@@ -102,6 +109,9 @@
     const summary = Object.assign(document.createElement("p"), { className: "context" });
     summary.append(first ? "… " : "", ...parts.slice(first && starts[first], end).map(shown));
     summary.append(end ? "…" : "");
+    // The page that the visitor opens next highlights the words as the book spells them.
+    for (const part of parts) if (part.term) spellings.add(part.text.toLowerCase());
+    localStorage.setItem("sphinx_highlight_terms", [...spellings].join(" "));
     const formulas = [...summary.querySelectorAll(".math")];
     if (formulas.length) {
       // MathJax takes one job at a time, and by its turn Sphinx has put the excerpt on the page.
