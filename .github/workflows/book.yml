@@ -33,11 +33,11 @@ jobs:
       - run: make test ARGS="-m slow tests"
         env:
           CHROMIUM: google-chrome
-      - run: bash .ci/installs
       - run: make book
         env:
           # The chapters' Binder buttons. Binder cannot open a private repository.
           LONGRATES_REPOSITORY: ${{ !github.event.repository.private && github.event.repository.html_url || '' }}
+      - run: bash .ci/installs  # installs the wheel that the site carries
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
