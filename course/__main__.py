@@ -4,6 +4,7 @@ import argparse
 import sys
 import tempfile
 from pathlib import Path
+from subprocess import CalledProcessError
 
 from course._folder import write_sets
 from course._numbers import set_names
@@ -29,8 +30,8 @@ def main(arguments: list[str] | None = None) -> None:
         )
     try:
         no_exams = _write(folder, options.seed)
-    except OSError as error:
-        sys.exit(f"The course could not be written to {folder}: {error}")
+    except (OSError, RuntimeError, CalledProcessError) as error:
+        sys.exit(f"The course was not written to {folder}. {error}")
     print(f"Wrote {len(set_names())} problem sets to {folder}.")
     print("Students get only what is in its folder release. See course/README.md for the rest.")
     if no_exams:

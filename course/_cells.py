@@ -46,8 +46,10 @@ def _cell(header: str, body: str) -> Cell:
         if code is None:
             raise ValueError(f"'+++{header}' must be followed by one block of code, and no text.")
         source = code[1]
-    if kind == "answer" and "### BEGIN SOLUTION" not in source:
-        raise ValueError(f"'+++{header}' has no line '### BEGIN SOLUTION'.")
+    # Without its opening line, a solution or a hidden test would be released to the students.
+    opening = {"answer": "### BEGIN SOLUTION", "test": "### BEGIN HIDDEN TESTS"}.get(kind, "")
+    if opening not in source:
+        raise ValueError(f"'+++{header}' has no line '{opening}'.")
     fields = match.groupdict()
     marks = int(fields.pop("marks", 0))
     return Cell(kind, source, marks=marks, **fields)

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+from jinja2 import TemplateError
 
 from course._cells import notebook, read_cells
 from course._numbers import draw, fill, set_names
@@ -19,9 +20,8 @@ def write_sets(folder: Path, seed: str) -> None:
     for name in set_names():
         try:
             cells = read_cells(fill(name, draw(name, seed)))
-        except Exception as error:
-            error.add_note(f"This happened while reading course/sets/{name}.md.")
-            raise
+        except (ImportError, TemplateError, ValueError) as error:
+            raise RuntimeError(f"course/sets/{name}.md cannot be read: {error}") from error
         source = folder / "source" / name
         source.mkdir(parents=True)
         nbformat.write(notebook(cells), source / f"{name}.ipynb")

@@ -1,0 +1,145 @@
+"""The course is written for two seeds, and nbgrader marks a class of submissions to each set."""
+
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import nbformat
+import pytest
+from nbgrader.api import Gradebook
+
+from course._cells import read_cells
+from course._folder import write_sets
+from course._numbers import draw, fill, set_names
+
+SEEDS = ('plum\'s "tart" costs $5', "quince jelly, année 2")
+
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("name", set_names())]
+
+
+@pytest.fixture(scope="module")
+def courses(tmp_path_factory):
+    folders = {seed: tmp_path_factory.mktemp("course") for seed in SEEDS}
+    for seed, folder in folders.items():
+        write_sets(folder, seed)
+    return folders
+
+
+def cells_of(name, seed):
+    return read_cells(fill(name, draw(name, seed)))
+
+
+def released(folder, name):
+    return nbformat.read(folder / "release" / name / f"{name}.ipynb", as_version=4)
+
+
+def hand_in(folder, name, student, cells, tamper=False):
+    """Type the answers among some cells into the released notebook, and submit it."""
+    answers = {f"answer-{cell.part}": cell.source for cell in cells if cell.kind == "answer"}
+    notebook = released(folder, name)
+    for node in notebook.cells:
+        node.source = answers.get(node.id, node.source)
+        if tamper and node.id.startswith("test-"):
+            node.source = "pass"
+            node.metadata.nbgrader.points = 100
+    path = folder / "submitted" / student / name
+    path.mkdir(parents=True)
+    nbformat.write(notebook, path / f"{name}.ipynb")
+
+
+def autograde(folder, name):
+    """The automatic marks of each student, by part."""
+    command = [sys.executable, "-m", "nbgrader", "autograde", name, "--log-level=ERROR"]
+    subprocess.run(command, cwd=folder, check=True)
+    with Gradebook(f"sqlite:///{folder / 'gradebook.db'}") as gradebook:
+        return {
+            submission.student.id: {
+                grade.name.removeprefix("test-"): grade.score
+                for grade in submission.grades
+                if grade.name.startswith("test-")
+            }
+            for submission in gradebook.notebook_submissions(name, name)
+        }
+
+
+def with_numbers_of(other, cells):
+    """The cells of a student who pastes another seed's given numbers above each answer."""
+    pasted, given = [], ""
+    for cell, theirs in zip(cells, other, strict=True):
+        if cell.kind == "given":
+            given += theirs.source + "\n"
+        elif cell.kind == "answer":
+            cell, given = replace(theirs, source=given + theirs.source), ""
+        pasted.append(cell)
+    return pasted
+
+
+def warning_when_called(cell):
+    """The same cell, except that its functions also print a warning."""
+    warn = "    import sys; print('a warning', file=sys.stderr)\n"
+    return replace(cell, source=re.sub(r"(?m)^def .*:\n", rf"\g<0>{warn}", cell.source))
+
+
+@pytest.mark.parametrize("turn", [0, 1])
+def test_nbgrader_marks_a_class(name, turn, courses, with_mistake, failures):
+    seed, other_seed = SEEDS[turn], SEEDS[1 - turn]
+    folder, cells = courses[seed], cells_of(name, seed)
+    full = {cell.part: cell.marks for cell in cells if cell.kind == "test"}
+
+    # A harmless warning must not cost marks.
+    hand_in(folder, name, "solver", [warning_when_called(cell) for cell in cells])
+    hand_in(folder, name, "blank", [], tamper=bool(turn))
+
+    # To start few kernels, a student makes a mistake in several parts, and the two seeds share
+    # the mistakes. test_sets.py makes each mistake alone.
+    mistakes = [[c for c in cells if (c.kind, c.part) == ("mistake", part)] for part in full]
+    others = {}
+    for index in range(turn, max(map(len, mistakes)), 2):
+        wrong, made = cells, [of_part[index] for of_part in mistakes if index < len(of_part)]
+        for mistake in made:
+            wrong = with_mistake(wrong, mistake)
+        assert {mistake.part for mistake in made} <= set(failures(wrong))
+        others[f"mistaken{index}"] = wrong
+    if turn:
+        others["copier"] = with_numbers_of(cells_of(name, other_seed), cells)
+    for student, answers in others.items():
+        hand_in(folder, name, student, answers, tamper=student == "copier")
+
+    marks = autograde(folder, name)
+    assert marks["solver"] == full
+    assert marks["blank"] == dict.fromkeys(full, 0)
+    for student, answers in others.items():
+        lost = failures(answers)
+        assert lost
+        assert marks[student] == full | dict.fromkeys(lost, 0)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_students_get_no_secrets(name, seed, courses):
+    folder = courses[seed]
+    assert [path.name for path in (folder / "release" / name).iterdir()] == [f"{name}.ipynb"]
+    notebook = released(folder, name)
+    sources = {node.id: node.source for node in notebook.cells}
+    whole = "\n".join(sources.values())
+    assert not re.search(r"Marking scheme|(BEGIN|END) (SOLUTION|HIDDEN)|<<|\+\+\+", whole)
+    assert not any(node.get("outputs") for node in notebook.cells)
+    for cell in cells_of(name, seed):
+        source = sources.get(f"{cell.kind}-{cell.part}")
+        if cell.kind == "derivation":
+            assert source == "YOUR ANSWER HERE"
+        elif cell.kind == "answer":
+            solution = re.search(r"(?s)BEGIN SOLUTION\n(.*?)### END", cell.source)[1]
+            assert "YOUR CODE HERE" in source
+            assert max(solution.splitlines(), key=len).strip() not in source
+        elif cell.kind == "test":
+            assert source == cell.source.partition("### BEGIN HIDDEN TESTS")[0].rstrip()
+        elif cell.kind == "mistake":
+            assert cell.description not in whole
+    for path in (path for path in folder.rglob("*") if path.is_file()):
+        assert seed[:6].encode() not in path.read_bytes()
+
+
+def test_the_seeds_give_different_numbers(name, courses):
+    first, second = (released(folder, name).cells for folder in courses.values())
+    assert any(a.source != b.source for a, b in zip(first, second, strict=True))
