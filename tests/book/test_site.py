@@ -3,8 +3,10 @@
 from functools import partial
 from pathlib import Path
 
+import matplotlib as mpl
 import pytest
 
+import longrates as lr
 from longrates.publishing._moves import CHAPTERS, SECTIONS
 
 ROOT = Path(__file__).parents[2]
@@ -37,15 +39,33 @@ ON_A_PHONE = """() => {
     return {
         "too wide": document.documentElement.scrollWidth > innerWidth,
         scrolls: all("mjx-container[display], .output.stream pre")
+            .filter((node) => !node.closest(".joined:not(.fits)"))
             .filter((node) => node.scrollWidth > node.clientWidth + 2)
             .map((node) => node.textContent),
     };
 }"""
 
+# The size of each figure's labels in pixels, from the width at which it was drawn, in points.
+SMALL_LABELS = """({ dpi, points }) =>
+    [...document.querySelectorAll(".cell_output :is(img, .sliders > svg)")]
+        .map((picture) => {
+            const drawn = picture.viewBox?.baseVal.width ?? (72 * picture.naturalWidth) / dpi;
+            const pixels = (points * picture.getBoundingClientRect().width) / drawn;
+            return [picture.closest("figure")?.id, pixels];
+        })
+        .filter(([, pixels]) => pixels < 10)
+"""
+
+
+def figure_style():
+    with mpl.rc_context():
+        lr.book.use_style()
+        return {"dpi": mpl.rcParams["figure.dpi"], "points": mpl.rcParams["font.size"]}
+
 
 def find_faults(new_page, site, visit, settle, name, spoil=None):
     """What is wrong with a page, by kind. A request to another host is noted and never sent."""
-    found = {"foreign": [], "missing": []}
+    found = {"foreign": [], "missing": [], "errors": []}
 
     def screen(route):
         if not route.request.url.startswith(site):
@@ -60,7 +80,13 @@ def find_faults(new_page, site, visit, settle, name, spoil=None):
         if request.url.startswith(site):
             found["missing"].append(f"{request.url}: {request.failure}")
 
+    def logged(message):
+        if message.type == "error":
+            found["errors"].append(message.text)
+
     with new_page() as page:
+        page.on("console", logged)
+        page.on("pageerror", lambda error: found["errors"].append(error.message))
         page.route("**/*", screen)
         page.on("requestfailed", failed)
         page.on("response", lambda reply: reply.ok or found["missing"].append(reply.url))
@@ -70,6 +96,7 @@ def find_faults(new_page, site, visit, settle, name, spoil=None):
         page.evaluate(UNFOLD)
         settle(page)
         found |= page.evaluate(ON_A_PHONE)
+        found["small labels"] = page.evaluate(SMALL_LABELS, figure_style())
         return {kind: details for kind, details in found.items() if details}
 
 
@@ -87,7 +114,7 @@ def test_a_page_that_is_slow_to_parse_is_not_inspected_early(faults):
     """These scripts hold up the parser for five seconds with no request, as a busy machine does."""
     busy = "<script>for (const end = Date.now() + 100; Date.now() < end; );</script>" * 50
     slowed = ("</article>", busy + "</article>")
-    assert faults("chapters/back/library.html", slowed) == {}
+    assert faults("chapters/front/question.html", slowed) == {}
 
 
 @pytest.mark.parametrize(("old", "new"), CHAPTERS.items())
@@ -153,6 +180,9 @@ def test_a_table_says_when_it_is_cut(new_page, site, visit, chapter, width):
         (("</article>", r'<span class="math">\(\thetaa\)</span></article>'), "mistyped"),
         (("</article>", "<p>a price of $x^2</p></article>"), "markup"),
         (("</article>", rf'<div class="math">\[{"x + " * 40}x\]</div></article>'), "scrolls"),
+        (("</article>", "<script>undeclared()</script></article>"), "errors"),
+        (("</article>", "<script>console.error('wrong')</script></article>"), "errors"),
+        (("<img alt=", '<img style="width: 350px !important" alt='), "small labels"),
         (("mathjax/", "nowhere/"), "unrendered"),
         (("_images/", "nowhere/"), "images"),
         (("</article>", '<img src="SITEfigure.png"></article>'), "foreign"),
