@@ -1,6 +1,8 @@
 """Looking for a publisher's file, and downloading it from a server on this machine."""
 
 import hashlib
+import pickle
+import socket
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -85,6 +87,38 @@ def test_the_users_folder_comes_before_the_cache(server, monkeypatch, tmp_path):
     (tmp_path / "jgbcme_all.csv").write_bytes(HEAD)
     assert latest() == 0.085
     assert server.requests == 1
+
+
+def test_the_working_directory_comes_between_the_two(server, monkeypatch, tmp_path):
+    assert latest() == 0.025
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "jgbcme_all.csv").write_bytes(HEAD)
+    assert latest() == 0.085
+    monkeypatch.setenv("LONGRATES_DATA", str(own := tmp_path / "own"))
+    assert latest() == 0.085
+    own.mkdir()
+    (own / "jgbcme_all.csv").write_bytes(HEAD.replace(b"8.5", b"7.5"))
+    assert latest() == 0.075
+    assert server.requests == 1
+
+
+@pytest.mark.parametrize(("offline", "kind"), [("1", FileNotFoundError), ("0", OSError)])
+def test_a_notebook_shows_only_the_advice(server, monkeypatch, offline, kind):
+    monkeypatch.setenv("LONGRATES_OFFLINE", offline)
+    with socket.socket() as deaf:  # it does not listen, so it refuses the connection
+        deaf.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{deaf.getsockname()[1]}/all.csv"
+        source = replace(publishers.SOURCES["jgb_yields"], url=url)
+        monkeypatch.setitem(publishers.SOURCES, "jgb_yields", source)
+        with pytest.raises(kind) as failure:
+            latest()
+    assert failure.type is kind
+    shown = "\n".join(pickle.loads(pickle.dumps(failure.value))._render_traceback_())
+    what, remedy, restoring = shown.splitlines()
+    assert "jgbcme_all.csv" in what
+    assert "HTTPConnectionPool" not in what
+    assert f"Save {url} as jgbcme_all.csv in the working directory" in remedy
+    assert "rename its notebook" in restoring
 
 
 def test_offline_forbids_only_the_download(server, monkeypatch):

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 from longrates.publishing import cli
-from longrates.publishing._chapters import notebooks
+from longrates.publishing._chapters import notebooks, why_not_runnable
 from longrates.publishing._check_cells import without_checks
 from longrates.publishing._copy import copy_book, source
 from longrates.publishing._lab_pages import as_written
@@ -60,6 +60,35 @@ def test_a_readers_changes_survive(tmp_path, capsys, monkeypatch, command):
     assert snapshot(tmp_path) == before
     (kept,) = [line for line in capsys.readouterr().out.splitlines() if "Kept" in line]
     assert changed.name in kept
+
+
+@pytest.mark.parametrize("options", [[], ["--student"]])
+def test_renaming_a_chapter_restores_it_and_keeps_the_readers_work(tmp_path, options):
+    copy(tmp_path, *options)
+    path = tmp_path / "chapters/adjusted/treasuries.ipynb"
+    published, notebook = path.read_bytes(), nbformat.read(path, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if not cell.get("outputs")]
+    nbformat.write(notebook, path)
+    mine = path.rename(path.with_name("mine.ipynb"))
+    before = snapshot(tmp_path)
+    assert copy(tmp_path) == 0
+    assert snapshot(tmp_path) == before | {path: published}
+    assert mine.read_bytes() != published
+
+
+def test_a_missing_file_is_named_until_it_is_beside_its_chapters(tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("LONGRATES_DATA", raising=False)
+    monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / name)
+    copy(tmp_path)
+    assert "uk_millennium_annual.csv" in capsys.readouterr().out
+    path = tmp_path / "chapters/evidence/centuries.ipynb"
+    assert "uk_millennium_annual.csv" in why_not_runnable(path)
+    path.with_name("uk_millennium_annual.csv").touch()
+    assert why_not_runnable(path) is None
+    copy(tmp_path)
+    printed = capsys.readouterr().out
+    assert "feds200628.csv" in printed
+    assert "uk_millennium_annual.csv" not in printed
 
 
 @pytest.mark.parametrize("name", ["_config.yml", "_toc.yml", "_build"])

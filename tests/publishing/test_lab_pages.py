@@ -7,10 +7,13 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from longrates.publishing._chapters import notebooks
+from longrates.data._publishers import files_of
+from longrates.publishing._chapters import datasets_of, notebooks
 from longrates.publishing._check_cells import without_checks
 from longrates.publishing._copy import copy_book, source
 from longrates.publishing._lab_pages import LabPages, as_written
+from longrates.publishing._labels import Labels
+from longrates.publishing._parts import parts
 
 PAGES = [*notebooks(source()), *sorted(source().glob("chapters/*/*.md"))]
 ONE, TWO = Path("chapters/part/one.ipynb"), Path("chapters/other/two.md")
@@ -56,6 +59,61 @@ def test_every_link_to_a_cell_arrives_even_for_students(tmp_path):
     assert links <= cells
 
 
+def test_a_linked_target_is_near_the_top_of_its_cell(copy):
+    """A screen holds about 2,000 characters. A box, such as a proof, cannot be split."""
+    labels, depths = Labels(source()), {}
+    texts = {
+        (path.relative_to(copy), cell["id"]): "".join(cell["source"])
+        for path in notebooks(copy)
+        for cell in json.loads(path.read_bytes())["cells"]
+    }
+    for label, target in labels.targets.items():
+        if target.cell and labels.is_linked(label, target.page):
+            text = re.sub(r"\]\(\S+ \"[^\"]*\"\)", "", texts[target.page, target.cell])
+            if found := re.search(rf"\({label}\)|:label: {label}$", text, re.MULTILINE):
+                depths[label] = found.start()
+    assert depths
+    assert {label: depth for label, depth in depths.items() if depth > 1500} == {}
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        ":::{note}\nA\n\nHERE\n:::",
+        "::::{note}\n:::{tip}\n:::\n\nHERE\n::::",
+        "```text\nA\n\nHERE\n```",
+        "List:\n\n1. A\n\n2. B\n\n   HERE",
+        "It follows that\n\n$$\na\n\nb\n$$ (HERE)",
+    ],
+)
+def test_a_cell_is_split_only_between_whole_blocks(block):
+    found = parts("a", f"{'x' * 999}\n\n{block}\n\nEnd", lambda text: "HERE" in text and "here")
+    assert found == [("a", "x" * 999), ("a--here", f"{block}\n\nEnd")]
+
+
+def test_a_readers_work_on_a_split_cell_is_kept(tmp_path):
+    def cell(name, text, **metadata):
+        return {"cell_type": "markdown", "id": name, "metadata": metadata, "source": [text]}
+
+    apart = [cell("a--c", "Hidden", tags=["remove-cell"]), cell("b", "Mine"), cell("a--d", "End")]
+    cells = [cell("a", "One"), cell("a--b", "Two, edited"), *apart]
+    (path := tmp_path / "page.ipynb").write_text(json.dumps({"cells": cells, "metadata": {}}))
+    first, *others = json.loads(as_written(path))["cells"]
+    assert "".join(first["source"]) == "One\n\nTwo, edited"
+    assert others == apart
+
+
+@pytest.mark.parametrize("path", notebooks(source()), ids=lambda path: path.stem)
+def test_a_chapter_says_what_it_needs_to_run(copy, path):
+    notebook = json.loads((copy / path.relative_to(source())).read_bytes())
+    texts = ["".join(cell["source"]) for cell in notebook["cells"]]
+    for file in files_of(datasets_of(notebook)):
+        assert f"[`{file.name}`]({file.url})" in texts[1]
+    assert ("Before you run" in texts[1]) == bool(datasets_of(notebook))
+    for cell, after in zip(notebook["cells"], texts[1:], strict=False):
+        assert ('class=\\"sliders' in json.dumps(cell)) == ("The sliders appear when" in after)
+
+
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     root = tmp_path_factory.mktemp("small")
@@ -72,7 +130,9 @@ def small(tmp_path_factory):
     ]
     files = {
         "_toc.yml": "{root: chapters/front, parts: [{numbered: 1, chapters: "
-        "[{file: chapters/other/two}, {file: chapters/part/one}]}]}",
+        "[{file: chapters/other/two}, "
+        "{file: chapters/part/one, sections: [{file: chapters/api}]}]}]}",
+        "chapters/api.md": "# API\n```{eval-rst}\n.. autoclass:: Curve()\n```",
         "chapters/front.md": "# Front",
         TWO: "# Two",
         ONE: json.dumps({"cells": cells}),
@@ -99,15 +159,30 @@ def small(tmp_path_factory):
         ("Gür and van Dam {cite:yearpar}`pair`", "Gür and van Dam (1999)"),
         ("{cite:t}`three`", "Ash et al. (n.d.)"),
         ("{cite:p}`pair,three`", "(Gür and van Dam, 1999; Ash et al., n.d.)"),
+        ("{py:meth}`~longrates.Curve.discount`", "`discount`"),
         ("[See] {ref}`part`, [x](y.md)", "[See] A part, [x](y.md)"),
         ("{ref}`unknown` {cite:p}`unknown`", "{ref}`unknown` {cite:p}`unknown`"),
     ],
 )
 def test_a_reference_reads_as_words_and_comes_back(small, tmp_path, written, shown):
     text = small.prose(TWO, written)
-    assert re.sub(r'\[(?!See)(.*)\]\(\.\./\S+ "[^"]*"\)', r"\1", text) == shown
+    body = text.partition("\n<!-- Not on the site")[0]
+    assert re.sub(r'\[(?!See)(.*)\]\((?:\.\./|#cited-)\S+ "[^"]*"\)', r"\1", body) == shown
     (tmp_path / "page.md").write_text(text, "utf-8")
     assert as_written(tmp_path / "page.md") == written
+
+
+def test_a_name_leads_to_the_page_that_documents_it(small):
+    assert "](../api.md " in small.prose(TWO, "{py:class}`longrates.Curve`")
+
+
+def test_a_page_lists_the_works_that_it_cites(small, tmp_path):
+    text = small.prose(TWO, written := "{cite:t}`pair`\n")
+    assert "](#cited-two-pair " in text
+    assert re.search(r"^\(cited-two-pair\)=\n.*van\sDam", text, re.MULTILINE)
+    assert "Birch" not in text
+    (tmp_path / "page.md").write_text(text + "Mine", "utf-8")
+    assert as_written(tmp_path / "page.md") == written + "Mine"
 
 
 def test_the_library_page_lists_what_autodoc_would(small):

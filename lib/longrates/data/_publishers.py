@@ -1,9 +1,10 @@
-"""Finding a publisher's file: in the user's folder, in the cache, or by downloading it."""
+"""Finding a publisher's file: in the user's folders, in the cache, or by downloading it."""
 
 import hashlib
 import os
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -63,6 +64,11 @@ SOURCES = {
 }
 _FURTHER_SOURCES = {"us_real_rates": ["livingston_survey"]}
 
+RESTORING = (
+    "To restore a chapter as published, rename its notebook and run your `longrates lab` command "
+    "again."
+)
+
 
 def _cache() -> Path:
     import pooch  # slow to import, and seldom needed
@@ -70,40 +76,70 @@ def _cache() -> Path:
     return Path(pooch.os_cache("longrates"))
 
 
-def find(name: str) -> Path | None:
-    """The copy of the file `name` that is at hand, if there is one."""
+def find(name: str, beside: Path = Path()) -> Path | None:
+    """The copy of the file `name` that is at hand for a program that runs in `beside`, if any."""
     own = os.environ.get("LONGRATES_DATA")
-    folders = [Path(own).expanduser(), _cache()] if own else [_cache()]
+    folders = [Path(own).expanduser(), beside, _cache()] if own else [beside, _cache()]
     # Unlike Path.is_file, this does not raise for a folder that the user may not enter.
-    return next((path for folder in folders if os.path.isfile(path := folder / name)), None)
+    found = (path.absolute() for folder in folders if os.path.isfile(path := folder / name))
+    return next(found, None)
 
 
-def missing(datasets: list[str]) -> str | None:
-    """A sentence that names the files of these data sets that are not at hand, if any."""
+def files_of(datasets: list[str]) -> list[PublishedFile]:
+    """The files that these data sets read."""
     keys = [key for dataset in datasets for key in (dataset, *_FURTHER_SOURCES.get(dataset, []))]
-    if names := [name for key in keys if find(name := SOURCES[key].name) is None]:
+    return [SOURCES[key] for key in keys]
+
+
+def missing(datasets: list[str], beside: Path = Path()) -> str | None:
+    """A sentence that names the files of these data sets that are not at hand, if any."""
+    if names := [file.name for file in files_of(datasets) if not find(file.name, beside)]:
         verb = "is" if len(names) == 1 else "are"
-        return f"{' and '.join(names)} {verb} neither in LONGRATES_DATA nor in the cache"
+        places = "in LONGRATES_DATA, nor beside the notebook, nor in the cache"
+        return f"{' and '.join(names)} {verb} neither {places}"
     return None
 
 
 def locate(source: PublishedFile, *, refresh: bool) -> Path:
     """The copy at hand, or else a new download."""
     _checks.flag("refresh", refresh)
-    advice = f"save {source.url} as {source.name} in a folder, and set LONGRATES_DATA to it"
     if not refresh and (path := find(source.name)):
         if not _matches_pin(source, path):
-            raise ValueError(
-                f"{path} is not the published file, since its SHA-256 hash differs (saving it "
-                f"from a spreadsheet is enough): delete it to have it downloaded, or {advice}"
+            raise _without_traceback(
+                ValueError(
+                    f"{path} is not the published file, since its SHA-256 hash differs (saving it "
+                    "from a spreadsheet is enough). Delete it to have it downloaded, or replace "
+                    f"it with {source.url}"
+                )
             )
         return path
+    advice = (
+        f"Save {source.url} as {source.name} in the working directory (beside the notebook), or "
+        "in the folder that LONGRATES_DATA names, and run again."
+    )
     if os.environ.get("LONGRATES_OFFLINE", "").strip().lower() not in ("", "0", "false", "no"):
-        raise FileNotFoundError(f"LONGRATES_OFFLINE forbids downloading {source.name}: {advice}")
+        message = f"LONGRATES_OFFLINE forbids downloading {source.name}.\n{advice}"
+        raise _without_traceback(FileNotFoundError(message))
     try:
         return _download(source)
     except (OSError, ValueError) as problem:
-        raise OSError(f"could not download {source.name} ({problem}): {advice}") from problem
+        message = f"could not download {source.name} ({_reason(problem)}).\n{advice}"
+        raise _without_traceback(OSError(message)) from problem
+
+
+def _without_traceback(error: Exception) -> Exception:
+    """The same error, for which IPython shows only the advice. It can still be pickled."""
+    lines = [f"{type(error).__name__}: {error}", RESTORING]
+    error._render_traceback_ = partial(list, lines)  # type: ignore[attr-defined]
+    return error
+
+
+def _reason(problem: Exception) -> str:
+    """Why a download failed. A failed connection describes itself in several lines of detail."""
+    cause: BaseException | None = problem
+    while cause and not getattr(cause, "strerror", None):
+        cause = cause.__cause__ or cause.__context__
+    return str(cause or problem)
 
 
 def _matches_pin(source: PublishedFile, path: Path) -> bool:

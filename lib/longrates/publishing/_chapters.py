@@ -26,10 +26,22 @@ def as_json(notebook: Json) -> str:
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
-def why_not_runnable(notebook: Path) -> str | None:
-    """The reason, if the notebook needs a file that is not at hand.
+def with_text(cell: Json, text: str) -> Json:
+    """The cell with another source."""
+    return cell | {"source": text.splitlines(keepends=True)}
 
-    A notebook lists its data sets in its metadata, under ``longrates`` and then ``datasets``.
-    """
-    metadata = json.loads(notebook.read_text(encoding="utf-8"))["metadata"]
-    return missing(metadata.get("longrates", {}).get("datasets", []))
+
+def read_notebook(path: Path) -> Json:
+    """The notebook in a file."""
+    notebook: Json = json.loads(path.read_text(encoding="utf-8"))
+    return notebook
+
+
+def datasets_of(notebook: Json) -> list[str]:
+    """The data sets that a notebook lists in its metadata, under ``longrates``."""
+    return list(notebook["metadata"].get("longrates", {}).get("datasets", []))
+
+
+def why_not_runnable(notebook: Path) -> str | None:
+    """The reason, if the notebook needs a file that is not at hand."""
+    return missing(datasets_of(read_notebook(notebook)), notebook.parent)

@@ -1,10 +1,13 @@
 """The book's references as plain Markdown: citations by author and year, and their list."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
+from pybtex.backends.markdown import Backend  # type: ignore[import-untyped]
 from pybtex.database import parse_file  # type: ignore[import-untyped]
-from pybtex.plugin import find_plugin  # type: ignore[import-untyped]
+
+from longrates.publishing._reference_style import AuthorYearStyle
 
 # For each role, the form of one citation, what stands between two, and what encloses them all.
 _FORMS = {
@@ -38,9 +41,13 @@ class Citations:
         return whole.format(between.join(parts))
 
     def listing(self) -> str:
-        """Every entry in the site's style, in order of author."""
-        style = find_plugin("pybtex.style.formatting", "plain")()
-        entries = style.format_entries(self._entries.values())
-        markdown = find_plugin("pybtex.backends", "markdown")()
-        lines = (entry.text.render(markdown).replace("\n", " ") for entry in entries)
-        return "\n".join(f"- {line}" for line in lines)
+        """Every entry, as a Markdown list."""
+        return "\n".join(f"- {text}" for text in self.entries(self._entries).values())
+
+    def entries(self, keys: Iterable[str]) -> dict[str, str]:
+        """The full reference for each key that is known, in order of author."""
+        known = {key.lower(): self._entries[key] for key in keys if key in self._entries}
+        style = AuthorYearStyle()
+        entries = style.format_entries(known.values())
+        markdown = Backend()
+        return {entry.key: entry.text.render(markdown).replace("\n", " ") for entry in entries}

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from longrates import __version__
 from longrates._core._files import write_whole
+from longrates.data._publishers import SOURCES
 from longrates.publishing._beside import is_beside
 from longrates.publishing._chapters import as_json, notebooks
 from longrates.publishing._check_cells import without_checks
@@ -176,7 +177,8 @@ def _contents(folder: Path, *, student: bool) -> Iterator[tuple[str, bytes]]:
 
     root = source()
     lab = LabPages(root)
-    pages = sorted((root / "chapters").glob("*/*"))
+    data = {file.name for file in SOURCES.values()}  # a checkout may have one beside a notebook
+    pages = sorted(path for path in (root / "chapters").glob("*/*") if path.name not in data)
     for path in [*pages, root / SETTINGS, root / CONTENTS]:
         if not path.is_file() or "." in (path.name[0], path.parent.name[0]):
             continue

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+from longrates.publishing._parts import parts
 
 _LABELLED = re.compile(
     r"^\((?P<section>\S+)\)=(?=(?:\n+\(\S+\)=)*\n+#+ (?P<heading>.+))"  # labels may be stacked
@@ -17,11 +19,13 @@ _LABELLED = re.compile(
     r"|\$\$ \((?P<equation>\S+)\)$",
     re.MULTILINE,
 )
+_REFERENCE = re.compile(r"\{(?:ref|numref|eq|prf:ref)\}`(?:[^`]+?\s*<)?([^`<>]+)>?`")
+_Cell = tuple[str | None, str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Target:
-    """A place in the book. A Markdown page has no cells."""
+    """A place in the book. A Markdown page has no cells, and a cell may be a part of one."""
 
     page: Path
     cell: str | None
@@ -42,13 +46,33 @@ class Labels:
         self.titles: dict[Path, str] = {}
         self.targets: dict[str, Target] = {}
         self.figures: dict[tuple[Path, str], str] = {}
+        cells = {}
         for name, numbered in listed:
             page = Path(f"{name}.md" if (root / f"{name}.md").exists() else f"{name}.ipynb")
             if numbered:
                 self.chapters[page] = len(self.chapters) + 1
-            self._read(page, (root / page).read_text(encoding="utf-8"))
+            cells[page] = list(_cells(page, (root / page).read_text(encoding="utf-8")))
+        self._referrers: defaultdict[str, set[Path]] = defaultdict(set)
+        for page, its_cells in cells.items():
+            for _, text, figure in its_cells:
+                for label in _REFERENCE.findall(text + figure.get("caption", "")):
+                    self._referrers[label].add(page)
+        for page, its_cells in cells.items():
+            self._read(page, its_cells)
 
-    def _read(self, page: Path, content: str) -> None:
+    def is_linked(self, label: str, page: Path) -> bool:
+        """Whether a page other than `page` refers to a label."""
+        return bool(self._referrers[label] - {page})
+
+    def parts(self, page: Path, cell: str, text: str) -> list[tuple[str, str]]:
+        """The id and the text of each part of a cell, cut where other pages' links arrive."""
+
+        def label_of(block: str) -> str | None:
+            return next((label for label in _labels(block) if self.is_linked(label, page)), None)
+
+        return parts(cell, text, label_of)
+
+    def _read(self, page: Path, cells: list[_Cell]) -> None:
         counts: Counter[str] = Counter()
         chapter = f"{self.chapters[page]}." if page in self.chapters else ""
 
@@ -56,7 +80,12 @@ class Labels:
             counts[kind] += 1
             return f"{chapter}{counts[kind]}"
 
-        for cell, text, figure in _cells(page, content):
+        in_parts = [
+            (part, text, figure)
+            for cell, whole, figure in cells
+            for part, text in (self.parts(page, cell, whole) if cell else [(None, whole)])
+        ]
+        for cell, text, figure in in_parts:
             if title := re.search(r"^# (.+)", text, re.MULTILINE):
                 self.titles.setdefault(page, title[1])
             for found in _LABELLED.finditer(text):
@@ -77,12 +106,16 @@ class Labels:
 def labels_in(page: Path) -> Iterator[str]:
     """The labels that a page sets."""
     for _, text, figure in _cells(page, page.read_text(encoding="utf-8")):
-        for found in _LABELLED.finditer(text):
-            yield found["section"] or found["box"] or found["equation"] or ""
+        yield from _labels(text)
         yield figure.get("name", "")
 
 
-def _cells(page: Path, content: str) -> Iterator[tuple[str | None, str, dict[str, Any]]]:
+def _labels(text: str) -> Iterator[str]:
+    for found in _LABELLED.finditer(text):
+        yield found["section"] or found["box"] or found["equation"] or ""
+
+
+def _cells(page: Path, content: str) -> Iterator[_Cell]:
     """Each cell's id, its prose, and the settings of its figure."""
     if page.suffix == ".md":
         yield None, content, {}

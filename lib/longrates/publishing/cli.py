@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from longrates import __version__
+from longrates.publishing._advice import missing_data
 from longrates.publishing._copy import Copy, copy_book
 from longrates.publishing._update import update
 
@@ -86,6 +87,8 @@ def _run(options: argparse.Namespace, for_jupyter: list[str]) -> int:
         result = make(folder, folder, execute=not options.no_execute, mixed=copy.mixes_editions())
         print(f"Open {result}")
         return 0
+    if message := missing_data(folder):
+        print(message)
     print(f"The chapters are in {folder / 'chapters'}", flush=True)
     return 0 if options.copy_only else _lab(folder / "chapters", for_jupyter)
 
