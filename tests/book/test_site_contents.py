@@ -27,7 +27,9 @@ ROLE = re.compile(r"\{(cite:\w+)\}`([^`]+)`")
 
 
 def parsed(site_folder, page):
-    return BeautifulSoup((site_folder / page).with_suffix(".html").read_bytes(), "html.parser")
+    """A page's own text, without the theme's."""
+    html = (site_folder / page).with_suffix(".html").read_text("utf-8")
+    return BeautifulSoup(re.search(r"<article.*</article>", html, re.DOTALL)[0], "html.parser")
 
 
 def words(node):
@@ -82,15 +84,18 @@ def test_the_overview_leads_to_every_page_of_the_reference(site_folder):
 
 
 def search(page, site, query):
-    """The addresses of the results, once each has its excerpt."""
+    """The addresses of the results."""
     page.goto(f"{site}search.html?q={quote(query)}")
     page.locator("p.search-summary:not(:empty)").wait_for()
+    return page.locator("ul.search li > a").evaluate_all("links => links.map((a) => a.href)")
+
+
+def wait_for_excerpts(page):
     page.wait_for_function(
         """() => [...document.querySelectorAll("ul.search li")]
             .every((result) => result.querySelector(":scope > :is(p, span)"))"""
     )
     page.evaluate("async () => { await MathJax.startup.promise }")
-    return page.locator("ul.search li > a").evaluate_all("links => links.map((a) => a.href)")
 
 
 @pytest.mark.parametrize(
@@ -102,14 +107,17 @@ def search(page, site, query):
 )
 def test_search_ignores_accents_and_possessives(new_page, site, spellings, expected, marked):
     with new_page() as page:
-        first, *others = (search(page, site, spelling) for spelling in spellings)
-        assert f"{site}chapters/{expected}.html" in first
-        assert others == [first] * len(others)
+        found = search(page, site, spellings[0])
+        assert f"{site}chapters/{expected}.html" in found
+        wait_for_excerpts(page)
         # Every excerpt shows the word itself, and "transitory" is no match for "Ito".
         for excerpt in page.locator("ul.search p.context").all():
             marks = excerpt.locator(".highlighted").all_text_contents()
             assert marks
             assert all(re.fullmatch(marked, mark, re.IGNORECASE) for mark in marks)
+        page.route("**/chapters/**", lambda route: route.fulfill(body=""))  # excerpts are slow
+        for spelling in spellings[1:]:
+            assert search(page, site, spelling) == found, spelling
 
 
 def test_a_matching_title_comes_first_and_an_excerpt_has_its_formulas_typeset(new_page, site):
@@ -117,6 +125,7 @@ def test_a_matching_title_comes_first_and_an_excerpt_has_its_formulas_typeset(ne
         errors = []
         page.on("pageerror", lambda error: errors.append(error))
         assert "foundations/long_yield.html" in search(page, site, "the long yield")[0]
+        wait_for_excerpts(page)
         results = page.locator("ul.search")
         assert results.locator("mjx-container").count()
         assert not results.locator("mjx-merror").count()
@@ -146,7 +155,7 @@ def readers_copy(tmp_path_factory):
 @pytest.mark.parametrize("name", PAGES, ids=lambda name: f"{name.parent.name}/{name.stem}")
 def test_a_download_is_the_file_that_longrates_lab_writes(site_folder, readers_copy, name):
     page = site_folder / name.with_suffix(".html")
-    (link,) = re.findall(r'href="([^"]*_sources/[^"]*)"', page.read_text("utf-8"))
+    (link,) = re.findall(r'href="([^"]*_sources/[^"]*)"', html := page.read_text("utf-8"))
     offered = (page.parent / link).read_bytes()
     assert offered == (readers_copy / name).read_bytes()
     if name.suffix == ".ipynb":
@@ -155,4 +164,4 @@ def test_a_download_is_the_file_that_longrates_lab_writes(site_folder, readers_c
         ran = [cell["execution_count"] for cell in code if cell["execution_count"]]
         assert ran == list(range(1, len(ran) + 1))
         assert not [cell for cell in code if "assert" in "".join(cell["source"])]
-        assert "assert" not in "".join(map(words, parsed(site_folder, name).select(".cell_input")))
+        assert '<span class="k">assert</span>' not in html

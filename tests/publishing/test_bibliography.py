@@ -27,6 +27,12 @@ def test_only_the_undated_works_lack_a_year():
     assert undated == dict.fromkeys(["BankOfEnglandCurves", "DeelstraDelbaen", "EIOPA"], "n.d.")
 
 
+def test_no_word_is_split_by_braces():
+    """Search would index the pieces. Type an accented letter as it is, and brace a whole word."""
+    fields = re.findall(r"^ +\w+ *= (.*)", BIBLIOGRAPHY.read_text("utf-8"), re.MULTILINE)
+    assert [field for field in fields if re.search(r"\w\{|\}\w", field)] == []
+
+
 def test_no_two_works_are_cited_alike():
     """If two are, give them years such as 2016a and 2016b."""
     citations = Citations(BIBLIOGRAPHY)

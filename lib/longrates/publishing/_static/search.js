@@ -43,11 +43,12 @@
       written.set(plain(heading), heading);
       (index.alltitles[plain(heading)] ??= []).push(...places);
     }
-    // Sphinx ranks a page by its best single term. A title with all of them should come first.
-    Scorer.score = ([, title, , isObject, score]) => {
+    // Sphinx ranks a page by its best single term. A title with all of them should come first,
+    // and a chapter's before a section's.
+    Scorer.score = ([, title, anchor, isObject, score]) => {
       const inTitle = title.split(" > ").at(-1).split(WORD).map(stem);
       const hasAll = !isObject && [...terms].every((term) => inTitle.includes(term));
-      return score + (hasAll ? Scorer.title : 0);
+      return hasAll ? score + Scorer.title + (anchor ? 0 : 1) : score;
     };
     const results = _performSearch(query, terms, ...others);
     index.alltitles = headings;
