@@ -3,7 +3,7 @@
 \NeedsTeXFormat{LaTeX2e}
 \ProvidesClass{examination}
 \LoadClass[11pt,a4paper]{article}
-\RequirePackage[margin=25mm]{geometry}
+\RequirePackage[margin=23mm]{geometry}
 \RequirePackage{amsmath,amssymb,xcolor,framed,needspace,fancyhdr}
 \setlength\parindent{0pt}
 \setlength\parskip{6pt}

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermeval
-from scipy.integrate import quad
+from numpy.typing import NDArray
+from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import brentq
 from scipy.special import factorial
@@ -34,8 +35,7 @@ CHOICES = {
     "square_sigma": [0.03, 0.04, 0.05],
     "x0": [0.05, 0.08, 0.1],
     # Problem 4
-    "yield_maturity": [10, 15, 20],
-    "swap_years": [20, 25, 30],
+    "swap_years": [15, 20, 25, 30],
 }
 
 
@@ -44,8 +44,9 @@ def expected(n: SimpleNamespace) -> dict[str, object]:
     model = lr.Vasicek(kappa=n.kappa, theta=n.theta, sigma=n.sigma, r0=n.r0)
     other = lr.Vasicek(kappa=0.3, theta=0.04, sigma=0.02, r0=0.06, risk_constant=0.2)
     volatile = lr.Vasicek(kappa=0.25, theta=0.04, sigma=0.03, r0=0.07)
-    years = np.arange(n.swap_years)
-    floating = sum(_payment(model, year, n.yield_maturity)[0] for year in years)
+    years = np.arange(1, n.swap_years + 1)
+    market, adjusted = np.sum([_payment(model, k - 1, k, n.swap_years) for k in years], axis=0)
+    locked = np.sum(np.exp(-model.zero_rate(n.swap_years) * years))
     square = _square(n.square_kappa, n.x_bar, n.square_sigma, n.x0)
     return _chain(n) | {
         "probability": _shortfall(replace(model, risk_constant=n.nu), 0.1, n.withdrawal, n.horizon),
@@ -54,15 +55,15 @@ def expected(n: SimpleNamespace) -> dict[str, object]:
         "square": square[:2],
         "square_adjustment": square[2],
         "other_square": _square(0.3, 0.05, 0.12, 0.0)[:2],
-        "payment": _payment(model, 12, n.yield_maturity),
-        "other_payment": _payment(volatile, 3, 5),
-        "fixed_rate": floating / np.sum(model.discount(years + 1)),
+        "payment": _payment(model, 9, 10, n.swap_years),
+        "other_payment": _payment(volatile, 3, 5.5, 12),
+        "swap_adjusted": adjusted - market * locked / np.sum(model.discount(years)),
     }
 
 
 def _shortfall(model: lr.Vasicek, margin: float, date: float, horizon: float) -> float:
     """Find the short rate at which the shortfall equals the margin, and the tail beyond it."""
-    cost = np.exp(-model.zero_rate(horizon) * (horizon - date))
+    cost = float(np.exp(-model.zero_rate(horizon) * (horizon - date)))
     rate = brentq(
         lambda r: cost / float(model.discount(horizon - date, short_rate=r)) - 1 - margin, -0.5, 0.5
     )
@@ -114,16 +115,26 @@ def _square(kappa: float, mean: float, sigma: float, start: float) -> list[float
     return [eigenvalues[0], g @ state @ state @ g, before / after]
 
 
-def _payment(model: lr.Vasicek, fixing: float, maturity: float) -> list[float]:
-    """Evaluate the yield, which is affine, at the short rate's mean under each measure."""
-    means = [model.r0, model.r0]
-    if fixing > 0:
-        means = [
-            float(model.transition(fixing, measure=lr.ForwardMeasure(fixing + 1)).mean()),
-            float(model.transition(fixing, measure="long_forward").mean()),
-        ]
-    market, adjusted = (float(model.zero_rate(maturity, short_rate=mean)) for mean in means)
-    return [
-        float(model.discount(fixing + 1)) * market,
-        np.exp(-model.long_yield * (fixing + 1)) * adjusted,
-    ]
+def _payment(model: lr.Vasicek, start: float, end: float, horizon: float) -> list[float]:
+    """Both prices, from the moments of the period's interest under each forward measure."""
+    kappa, sigma = model.kappa, model.sigma
+
+    def price(maturity: float) -> float:
+        def moments(t: float, state: NDArray[np.float64], accrues: bool) -> list[float]:
+            rate, rate_variance, covariance = state[:3]
+            return [
+                kappa * (model.theta - rate) + sigma**2 * np.expm1(kappa * (t - maturity)) / kappa,
+                sigma**2 - 2 * kappa * rate_variance,
+                accrues * rate_variance - kappa * covariance,
+                accrues * (rate + covariance),  # the mean of the interest plus half its variance
+            ]
+
+        state = np.array([model.r0, 0, 0, 0])
+        for span, accrues in ((0, start), False), ((start, end), True):
+            path = solve_ivp(
+                moments, span, state, "DOP853", args=(accrues,), rtol=1e-11, atol=1e-13
+            )
+            state = path.y[:, -1]
+        return float(np.exp(-model.zero_rate(maturity) * end) * np.expm1(state[3]))
+
+    return [price(end), price(horizon)]

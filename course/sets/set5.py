@@ -8,7 +8,7 @@ from scipy.integrate import quad, solve_ivp
 
 CHOICES = {
     # Problem 1
-    "X0": [0.005, 0.01, 0.025],
+    "X0": [0.005, 0.008, 0.01],
     "beta": [0.005, 0.01, 0.015],
     "eta": [1.5, 2],
     "g": [0.015, 0.018, 0.02],

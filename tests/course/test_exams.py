@@ -142,19 +142,26 @@ def affine(q):
     q.prints(longmean=sp.solve(long_drift, r)[0].subs(data))
 
 
-def resets(q):
-    theta, period, z, x = symbols("theta Delta q x")
-    transform = sp.integrate(sp.exp(-x * (z * period + 1 / theta)) / theta, (x, 0, sp.oo))
-    exponent = -sp.log(sp.factor(transform)) / period
-    rate = sp.simplify((exponent - z * x).subs(z, sp.solve(exponent.diff(z) - x, z)[0]))
-    variance, best = -exponent.diff(z, 2).subs(z, 0), exponent.diff(z).subs(z, 1)
-    q.derives(exponent=exponent, variance=variance, J=rate, xstar=best)
-    mean, years, maturity = q.data("resetmean Delta maturity")
-    draw, data = stats.expon(scale=mean * years), {theta: mean, period: years}
-    exact, normal = draw.expect(lambda i: np.exp(-i)), np.exp(-draw.mean() + draw.var() / 2)
-    q.prints(resetyield=-np.log(exact) / years, normal=-np.log(normal) / years)
-    q.prints(ratio=(normal / exact) ** (maturity / years), xstar=best.subs(data))
-    q.prints(Jstar=rate.subs(x, best).subs(data))
+def crises(q):
+    a, omega, u, z = symbols("a omega q z")
+    # The discount factor is multiplied by exp(a u) at each crisis.
+    n = sp.Symbol("n", integer=True)
+    transform = sp.summation(z**n / sp.factorial(n), (n, 0, sp.oo)).subs(z, omega * sp.exp(a * u))
+    growth = sp.expand_log(sp.log(transform), force=True) - omega
+    rate = (a * z * u - growth).subs(u, sp.solve(growth.diff(u) - a * z, u)[0])
+    q.derives(exponent=growth, variance=growth.diff(u, 2).subs(u, 0), J=rate)
+    q.derives(frequency=sp.solve(rate.diff(z) - a, z)[0])
+    intensity, cut, ceiling, kappa = q.data("omega cut ceiling recovery")
+    # One year's interest, counting the whole effect of that year's crises.
+    count = np.arange(30)
+    chance = stats.poisson.pmf(count, intensity)
+    interest = ceiling - count * quad(lambda t: cut * np.exp(-kappa * t), 0, np.inf)
+    mean, price = chance @ interest, chance @ np.exp(-interest)
+    variance, weights = chance @ (interest - mean) ** 2, chance * np.exp(-interest) / price
+    q.prints(average=mean, variance=variance, normal=mean - variance / 2)
+    q.prints(crisisyield=-np.log(price), xstar=weights @ interest)
+    q.prints(Jstar=stats.entropy(weights, chance))
+    q.prints(dominant=100 * weights @ count, typical=100 * chance @ count)
 
 
 def two_factors(q):
@@ -312,7 +319,7 @@ def distant_payment(q):
 
 
 SOLVERS = {
-    "midterm": [pension, affine, resets, two_factors],
+    "midterm": [pension, affine, crises, two_factors],
     "final": [fixed_long_end, disasters, agents, history, trend, distant_payment],
 }
 
