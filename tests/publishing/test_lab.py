@@ -6,10 +6,11 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from pathlib import Path
 from urllib.error import URLError
 from urllib.request import urlopen
 
+import matplotlib
 import nbformat
 import psutil
 import pytest
@@ -18,21 +19,32 @@ from playwright.sync_api import expect
 from longrates.publishing._chapters import notebooks
 from longrates.publishing._check_cells import is_check
 from longrates.publishing._copy import source
+from longrates.publishing._lab_pages import LabPages
 from longrates.publishing._labels import Labels
 
 PATIENCE = 300  # seconds; only a hang should reach it
 WAIT = {"timeout": 1000 * PATIENCE}
 LABELS = Labels(source())
+DEAD_CITATIONS = """[...document.querySelectorAll(".myst a[href^='#cited-']")]
+    .map(link => link.hash).filter(hash => !document.querySelector(hash))"""
 
 
 @pytest.fixture(scope="module")
-def lab(browser, tmp_path_factory):
-    home = tmp_path_factory.mktemp("lab")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def lab(browser, home):
+    """The address of a server that has none of the publishers' files."""
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
     options += ["--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.expose_app_in_browser=True"]
     folders = {f"JUPYTER_{name}_DIR": str(home) for name in ("CONFIG", "DATA", "RUNTIME")}
+    folders |= dict.fromkeys(("LONGRATES_DATA", "XDG_CACHE_HOME", "HOME"), str(home))
+    folders["MPLCONFIGDIR"] = matplotlib.get_cachedir()  # or the kernel would list the fonts anew
     program = "import sys; from longrates.publishing.cli import main; sys.exit(main())"
     command = [sys.executable, "-c", program, "lab", home / "book", "--", *options]
     with subprocess.Popen(command, env=os.environ | folders) as server:
@@ -56,12 +68,34 @@ def answers(address):
     return True
 
 
-@contextmanager
-def opened(new_page, lab, path, mode="doc"):
-    with new_page() as page:
+@pytest.fixture(scope="module")
+def application(browser, lab):
+    """One JupyterLab for every test, since it takes longer to start than to draw a chapter."""
+    with browser.new_page() as page:
+        page.set_default_timeout(WAIT["timeout"])
         page.route(lambda address: not address.startswith(lab), lambda route: route.abort())
-        page.goto(f"{lab}{mode}/tree/{path.parent.name}/{path.name}?token=test&reset")
+        page.goto(f"{lab}lab?token=test&reset")
+        page.wait_for_function("window.jupyterapp?.restored.then(() => true)")
         yield page
+
+
+@pytest.fixture
+def opened(application):
+    """A function that opens a page of the book, with no kernel unless it is asked for."""
+
+    def open_page(path, *, kernel=False):
+        options = {"path": f"{path.parent.name}/{path.name}"}
+        options["kernelPreference"] = {"shouldStart": kernel}
+        command(application, "docmanager:open", options)
+        return application
+
+    yield open_page
+    application.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
+
+
+def command(page, name, options=None):
+    script = "async ([name, options]) => { await jupyterapp.commands.execute(name, options) }"
+    page.evaluate(script, [name, options or {}])
 
 
 def eventually(page, check):
@@ -86,7 +120,7 @@ def readable(page):
     return shown
 
 
-# A page takes JupyterLab a quarter of a minute. The first chapter has every kind of element.
+# JupyterLab draws a page slowly. This chapter has every kind of element.
 CHAPTERS = [
     pytest.param(path, id=path.stem, marks=() if path.stem == "bonds" else pytest.mark.slow)
     for path in notebooks(source())
@@ -94,7 +128,7 @@ CHAPTERS = [
 
 
 @pytest.mark.parametrize("path", CHAPTERS)
-def test_a_chapter_renders(new_page, lab, path):
+def test_a_chapter_renders(opened, home, path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if not is_check(cell)]
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     open_to_view, depth = [], 0
@@ -106,41 +140,81 @@ def test_a_chapter_renders(new_page, lab, path):
     figures = sum("image/png" in out.get("data", {}) for cell in code for out in cell.outputs)
     unfolded = sum(not cell.metadata.get("jupyter", {}).get("source_hidden") for cell in code)
     prose = [cell.source for cell in open_to_view if cell.cell_type == "markdown"]
-    with opened(new_page, lab, path) as page:
-        book = page.locator(".jp-Notebook")
-        # Each figure adds its caption, and the last cell leads to the next page.
-        expect(book.locator(".myst:visible")).to_have_count(len(prose) + figures + 1, **WAIT)
-        expect(book.locator(".jp-OutputArea img:visible")).to_have_count(figures, **WAIT)
-        expect(book.locator(".jp-CodeCell .cm-editor:visible")).to_have_count(unfolded, **WAIT)
-        displays = "".join(prose).count("$$") // 2
-        expect(book.locator(".myst:visible .katex-display")).to_have_count(displays, **WAIT)
-        # Other chapters call a theorem, an exercise or an equation what JupyterLab calls it here.
-        for label, target in LABELS.targets.items():
-            if source() / target.page == path and re.search(
-                f":label: {label}\n|\\$ \\({label}\\)", text
-            ):
-                expect(book.locator(f"[id='{label}']")).to_contain_text(target.name, **WAIT)
+    # The copy splits long cells, and adds captions, notes and a link to the next page.
+    copied = nbformat.read(home / "book" / path.relative_to(source()), as_version=4).cells
+    drawn = sum(cell.cell_type == "markdown" and "jupyter" not in cell.metadata for cell in copied)
+    assert drawn >= len(prose) + figures + 1
+    page = opened(path)
+    book = page.locator(".jp-Notebook")
+    expect(book.locator(".myst:visible")).to_have_count(drawn, **WAIT)
+    expect(book.locator(".jp-OutputArea img:visible")).to_have_count(figures, **WAIT)
+    expect(book.locator(".jp-CodeCell .cm-editor:visible")).to_have_count(unfolded, **WAIT)
+    displays = "".join(prose).count("$$") // 2
+    expect(book.locator(".myst:visible .katex-display")).to_have_count(displays, **WAIT)
+    # Other chapters call a theorem, an exercise or an equation what JupyterLab calls it here.
+    for label, target in LABELS.targets.items():
+        if source() / target.page == path and re.search(
+            f":label: {label}\n|\\$ \\({label}\\)", text
+        ):
+            expect(book.locator(f"[id='{label}']")).to_contain_text(target.name, **WAIT)
 
-        def is_complete():
-            shown = readable(page)
-            assert len(re.findall(r"^Fig\. [\d.]+ [A-Z]", shown, re.MULTILINE)) >= figures
-            assert shown.count("Exercise") >= text.count("{exercise-start}")
-            assert shown.count("Theorem") >= text.count("{prf:theorem}")
+    def is_complete():
+        shown = readable(page)
+        assert len(re.findall(r"^Fig\. [\d.]+ [A-Z]", shown, re.MULTILINE)) >= figures
+        assert shown.count("Exercise") >= text.count("{exercise-start}")
+        assert shown.count("Theorem") >= text.count("{prf:theorem}")
 
-        eventually(page, is_complete)
+        assert not page.evaluate(DEAD_CITATIONS)
+
+    eventually(page, is_complete)
 
 
 @pytest.mark.parametrize("path", sorted(source().glob("chapters/*/*.md")), ids=lambda p: p.stem)
-def test_a_back_page_renders(new_page, lab, path):
-    with opened(new_page, lab, path) as page:
-        expect(page.locator(".jp-MarkdownViewer .myst h1")).to_be_visible(**WAIT)
-        shown = eventually(page, lambda: readable(page))
-        assert not [fault for fault in ("autoclass", "{bibliography}") if fault in shown]
-        assert path.stem != "references" or "Econometrica" in shown
+def test_a_back_page_renders(opened, path):
+    page = opened(path)
+    expect(page.locator(".jp-MarkdownViewer .myst h1")).to_be_visible(**WAIT)
+    shown = eventually(page, lambda: readable(page))
+    assert not [fault for fault in ("autoclass", "{bibliography}") if fault in shown]
+    assert path.stem != "references" or "Econometrica" in shown
+    assert not page.evaluate(DEAD_CITATIONS)
 
 
-def test_a_reference_leads_to_its_place_in_another_chapter(new_page, lab):
-    with opened(new_page, lab, source() / "chapters/back/replication.md", mode="lab") as page:
-        cell = LABELS.targets["level-dropped"].cell
-        page.locator(f".myst a[href*='/files/'][href$='={cell}']").first.click()
-        expect(page.locator(".jp-Cell.jp-mod-active #level-dropped")).to_be_attached(**WAIT)
+def test_a_reference_lands_on_its_target_in_another_chapter(opened, home):
+    """The first link opens the chapter, and the others find it open."""
+    bonds = Path("chapters/foundations/bonds.ipynb")
+    # Of each kind of target, the last is the likeliest to move while the chapter is drawn.
+    last = {
+        re.match(r"\(|\w+\.? (?=\d)|", target.name)[0]: label
+        for label, target in LABELS.targets.items()
+        if target.page == bonds and LABELS.is_linked(label, bonds)
+    }
+    assert {"(", ""} <= last.keys()  # an equation and a section
+    links = home / "book/chapters/back/links.md"
+    text = "\n\n".join(f"{{ref}}`to {label} <{label}>`" for label in last.values())
+    links.write_text(LabPages(source()).prose(links.relative_to(home / "book"), text), "utf-8")
+    for kind, label in last.items():
+        page = opened(links)
+        page.locator("a[href*='/files/']").get_by_text(f"to {label}", exact=True).click()
+        target = ".jp-OutputArea img" if kind == "Fig. " else f"[id='{label}']"
+        expect(page.locator(f".jp-Cell.jp-mod-active {target}")).to_be_in_viewport(**WAIT)
+
+
+def test_run_all_without_a_file_gives_short_advice_and_a_citation_leads_to_its_entry(opened):
+    page = opened(source() / "chapters/adjusted/treasuries.ipynb", kernel=True)
+    prose = page.locator(".myst")
+    expect(prose.get_by_text("Before you run this chapter")).to_be_in_viewport(**WAIT)
+    expect(prose.get_by_text("If Run All left no figures")).to_be_attached(**WAIT)
+    citation = page.locator(".myst a[href^='#cited-']").first
+    citation.click()
+    expect(page.locator(citation.get_attribute("href")).first).to_be_in_viewport(**WAIT)
+
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.ready")
+    command(page, "notebook:run-all-cells")
+    error = page.locator(".jp-OutputArea [data-mime-type='application/vnd.jupyter.stderr']")
+    error = error.filter(has_text="Error")
+    # The folded imports have run, or this would be a NameError.
+    expect(error).to_contain_text("FileNotFoundError", **WAIT)
+    what, remedy, restoring = error.inner_text().strip().splitlines()
+    assert "feds200628.csv" in what
+    assert "beside the notebook" in remedy
+    assert "rename its notebook" in restoring

@@ -108,7 +108,8 @@ def _lab(chapters: Path, options: list[str]) -> int:
     first_page = "--LabApp.default_url=/lab/tree/front/question.ipynb"
     command = [sys.executable, "-m", "jupyterlab", first_page, *options]
     # The defaults in `_jupyter` show a Markdown page rendered, and draw a whole notebook at once,
-    # since one drawn lazily seems to end early on a busy machine. A reader's settings come first.
+    # since one drawn lazily seems to end early on a busy machine. They also keep JupyterLab's
+    # offer of news from covering the text. A reader's settings come first.
     folders = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).with_name("_jupyter"))]
     settings = {"JUPYTER_CONFIG_PATH": os.pathsep.join(filter(None, folders))}
     with subprocess.Popen(command, cwd=chapters, env=os.environ | settings) as server:
