@@ -22,7 +22,9 @@ SETTLE = """async () => {
     await new Promise(requestAnimationFrame);
     document.body.offsetWidth;  // a font is not requested until the layout needs it
     await document.fonts.ready;
-    const moving = document.getAnimations().filter((each) => each instanceof CSSTransition);
+    // A transition inside closed code may never report that it has finished.
+    const moving = document.getAnimations()
+        .filter((each) => each instanceof CSSTransition && each.effect.target.checkVisibility());
     await Promise.allSettled(moving.map((each) => each.finished));
     // The book's scripts answer a change of size in the next frame, and may then adjust once more.
     for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
