@@ -5,7 +5,7 @@
   const ALIGNED =
     /^\s*\\\[(?:\\begin\{split\})?\s*\\begin\{aligned\}(.*)\\end\{aligned\}\s*(?:\\end\{split\})?\\\]\s*$/s;
   const INDENT = /^\s*&\s*(?:\\q?quad\b\s*)+/;
-  const OPERATOR = /^\s*&\s*(?:\\q?quad\b\s*)*(?:\{\}\s*)?(?:[-+]|\\(?:times|cdot)\b)/;
+  const OPERATOR = /^\s*&\s*(?:\\q?quad\b\s*)*(?:\{\}\s*)?(?:[-+]|\\(?:times|cdot)\b)|^\s*\\times\b/;
   const RELATION = /^\s*&\s*(?:\\q?quad\b\s*)*(?:[=<>]|\\(?:approx|sim|[lg]eq?|to|equiv)\b)/;
   const NAMES_A_LINE = /\b(?:first|second|third|last|middle|each|both|two|three) lines?\b/;
 

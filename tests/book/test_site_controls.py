@@ -98,6 +98,7 @@ def test_a_larger_copy_of_a_figure_is_one_tap_away(new_page, site, visit, settle
 EQUATIONS = [
     (r"y &= LONG \\ &\quad + LONG", 1, 2),
     (r"y = {}& LONG \\[1ex] &- LONG", 1, 2),
+    (r"y = &LONG \\ \times &LONG", 1, 2),
     (r"y &= LONG \\ &\le LONG", 1, 2),
     (r"y &= a \\ &\quad + b", 1, 1),
     (r"y &= LONG \\ &\quad + LONG \\ &= LONG \\ &\quad + LONG", 2, 4),
