@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from functools import reduce
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -13,6 +15,7 @@ from course._cells import read_cells
 from course._folder import write_sets
 from course._numbers import draw, fill, set_names
 
+HERE = Path(__file__)
 SEEDS = ('plum\'s "tart" costs $5', "quince jelly, année 2")
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("name", set_names())]
@@ -48,10 +51,8 @@ def hand_in(folder, name, student, cells, tamper=False):
     nbformat.write(notebook, path / f"{name}.ipynb")
 
 
-def autograde(folder, name):
+def marks_of(folder, name):
     """The automatic marks of each student, by part."""
-    command = [sys.executable, "-m", "nbgrader", "autograde", name, "--log-level=ERROR"]
-    subprocess.run(command, cwd=folder, check=True)
     with Gradebook(f"sqlite:///{folder / 'gradebook.db'}") as gradebook:
         return {
             submission.student.id: {
@@ -76,46 +77,62 @@ def with_numbers_of(other, cells):
 
 
 def warning_when_called(cell):
-    """The same cell, except that its functions also print a warning."""
+    """The same cell, except that its functions also print a warning, which must cost no marks."""
     warn = "    import sys; print('a warning', file=sys.stderr)\n"
     return replace(cell, source=re.sub(r"(?m)^def .*:\n", rf"\g<0>{warn}", cell.source))
 
 
-@pytest.mark.parametrize("turn", [0, 1])
-def test_nbgrader_marks_a_class(name, turn, courses, with_mistake, failures):
-    seed, other_seed = SEEDS[turn], SEEDS[1 - turn]
-    folder, cells = courses[seed], cells_of(name, seed)
-    full = {cell.part: cell.marks for cell in cells if cell.kind == "test"}
+def mistaken_students(cells, turn, with_mistake):
+    """The cells of students who make typical mistakes, and the parts in which they make them.
 
-    # A harmless warning must not cost marks.
-    hand_in(folder, name, "solver", [warning_when_called(cell) for cell in cells])
-    hand_in(folder, name, "blank", [], tamper=bool(turn))
-
-    # To start few kernels, a student makes a mistake in several parts, and the two seeds share
-    # the mistakes. test_sets.py makes each mistake alone.
-    mistakes = [[c for c in cells if (c.kind, c.part) == ("mistake", part)] for part in full]
-    others = {}
+    To start few kernels, each student makes mistakes in several parts, and the two seeds take
+    turns. test_sets.py makes each mistake alone.
+    """
+    parts = [cell.part for cell in cells if cell.kind == "test"]
+    mistakes = [[c for c in cells if (c.kind, c.part) == ("mistake", part)] for part in parts]
     for index in range(turn, max(map(len, mistakes)), 2):
-        wrong, made = cells, [of_part[index] for of_part in mistakes if index < len(of_part)]
-        for mistake in made:
-            wrong = with_mistake(wrong, mistake)
-        assert {mistake.part for mistake in made} <= set(failures(wrong))
-        others[f"mistaken{index}"] = wrong
-    if turn:
-        others["copier"] = with_numbers_of(cells_of(name, other_seed), cells)
-    for student, answers in others.items():
-        hand_in(folder, name, student, answers, tamper=student == "copier")
+        made = [of_part[index] for of_part in mistakes if index < len(of_part)]
+        yield reduce(with_mistake, made, cells), {mistake.part for mistake in made}
 
-    marks = autograde(folder, name)
+
+@pytest.fixture(scope="module")
+def classes(request, courses, with_mistake):
+    """Autograde a class for each seed, and return the wrong answers that it handed in."""
+    # nbgrader is slow to start, so one run marks all the sets that were selected with -k.
+    names = {item.callspec.params["name"] for item in request.session.items if item.path == HERE}
+    wrong = {}
+    for turn, (seed, folder) in enumerate(courses.items()):
+        for name in sorted(names):
+            cells = cells_of(name, seed)
+            hand_in(folder, name, "solver", [warning_when_called(cell) for cell in cells])
+            hand_in(folder, name, "blank", [], tamper=turn == 1)
+            students = wrong[seed, name] = {
+                f"mistaken{index}": student
+                for index, student in enumerate(mistaken_students(cells, turn, with_mistake))
+            }
+            if turn == 1:
+                students["copier"] = with_numbers_of(cells_of(name, SEEDS[0]), cells), set()
+            for student, (answers, _) in students.items():
+                hand_in(folder, name, student, answers, tamper=student == "copier")
+        command = [sys.executable, "-m", "nbgrader", "autograde", "*", "--log-level=ERROR"]
+        subprocess.run(command, cwd=folder, check=True)
+    return wrong
+
+
+@pytest.mark.parametrize("seed", SEEDS, ids=["first seed", "second seed"])
+def test_nbgrader_marks_a_class(name, seed, courses, classes, failures):
+    full = {cell.part: cell.marks for cell in cells_of(name, seed) if cell.kind == "test"}
+    marks = marks_of(courses[seed], name)
     assert marks["solver"] == full
     assert marks["blank"] == dict.fromkeys(full, 0)
-    for student, answers in others.items():
-        lost = failures(answers)
+    for student, (answers, mistaken_parts) in classes[seed, name].items():
+        lost = set(failures(answers))
         assert lost
+        assert lost >= mistaken_parts
         assert marks[student] == full | dict.fromkeys(lost, 0)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS, ids=["first seed", "second seed"])
 def test_students_get_no_secrets(name, seed, courses):
     folder = courses[seed]
     assert [path.name for path in (folder / "release" / name).iterdir()] == [f"{name}.ipynb"]
