@@ -1,14 +1,14 @@
 """``longrates lab`` opens the chapters, and JupyterLab renders them in headless Chromium."""
 
+import json
 import os
 import re
 import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
-from urllib.error import URLError
-from urllib.request import urlopen
 
 import matplotlib
 import nbformat
@@ -37,9 +37,7 @@ def home(tmp_path_factory):
 @pytest.fixture(scope="module")
 def lab(browser, home):
     """The address of a server that has none of the publishers' files."""
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
     options += ["--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.expose_app_in_browser=True"]
     folders = {f"JUPYTER_{name}_DIR": str(home) for name in ("CONFIG", "DATA", "RUNTIME")}
@@ -49,8 +47,8 @@ def lab(browser, home):
     command = [sys.executable, "-c", program, "lab", home / "book", "--", *options]
     with subprocess.Popen(command, env=os.environ | folders) as server:
         try:
-            address, deadline = f"http://127.0.0.1:{port}/", time.monotonic() + PATIENCE
-            while not answers(address):
+            deadline = time.monotonic() + PATIENCE
+            while not (address := address_in(home)):
                 assert server.poll() is None
                 assert time.monotonic() < deadline
                 time.sleep(0.2)
@@ -60,12 +58,14 @@ def lab(browser, home):
                 child.terminate()
 
 
-def answers(address):
-    try:
-        urlopen(address + "api").close()
-    except (URLError, ConnectionError):
-        return False
-    return True
+def address_in(home):
+    """The address that the server has written down. A port chosen beforehand might be taken."""
+    for path in home.glob("jpserver-*.json"):
+        with suppress(ValueError, ConnectionError):  # it writes the file before it listens
+            server = json.loads(path.read_bytes())
+            socket.create_connection(("127.0.0.1", server["port"])).close()
+            return server["url"]
+    return None
 
 
 @pytest.fixture(scope="module")
