@@ -165,7 +165,9 @@ def test_the_front_pages_other_values_are_those_that_their_chapters_print():
 @pytest.mark.parametrize("page", ["front/question", "back/answer", "../README.md"])
 def test_a_page_opens_with_the_answer_and_quotes_only_amounts_that_were_computed(page):
     headline = r"about \${:,}, with a range of \${:,} to \${:,}"
-    assert headline.format(*printed_amounts("The book's rule")) in prose(page).replace("*", "")[:700]
+    # The README first says how to run the project.
+    opening = prose(page).replace("*", "")[: None if page == "../README.md" else 700]
+    assert headline.format(*printed_amounts("The book's rule")) in opening
     quoted = set(amounts(" ".join(re.findall(r"\\\$[\d,]+", prose(page)))))
     with_inflation = round(printed_amounts("The book's rule")[0] * np.exp(0.02 * 100), -4)
     assert quoted <= {*amounts(printed("back/answer")), with_inflation, *SPECIFICATIONS}
