@@ -8,4 +8,4 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
-      - --editable .[book,dask,dev]
+      - --editable .[book,course,dask,dev]

@@ -10,7 +10,7 @@ from scipy import stats
 from longrates.data._publishers import find
 
 PATIENCE = 300_000  # milliseconds; only a hang should reach it, however busy the machine is
-EXPENSIVE_FIXTURES = {"browser", "published", "fed_panel"}
+EXPENSIVE_FIXTURES = {"browser", "published", "fed_panel", "site_folder"}
 
 
 def pytest_itemcollected(item):
