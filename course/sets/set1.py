@@ -16,7 +16,7 @@ CHOICES = {
     # Problem 2
     "older": [64, 66, 68, 70],
     "younger": [55, 57, 59, 61],
-    "survivor_share": [0.5, 0.6, 0.75],
+    "survivor_share": [0.6, 0.7, 0.75],  # not a half, at which the joint annuity drops out
     "flat_rate": [0.02, 0.025, 0.03, 0.035],
     # Problem 3
     "r0": [0.02, 0.025, 0.03],
