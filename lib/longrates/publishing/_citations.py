@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from pybtex.backends.markdown import Backend  # type: ignore[import-untyped]
-from pybtex.database import parse_file  # type: ignore[import-untyped]
+from pybtex.database import parse_string  # type: ignore[import-untyped]
 
 from longrates.publishing._reference_style import AuthorYearStyle
 
@@ -21,7 +23,7 @@ class Citations:
     """The entries of a BibTeX file."""
 
     def __init__(self, path: Path) -> None:
-        self._entries = parse_file(path, encoding="utf-8").entries
+        self._entries, self._references = _read(path.read_text(encoding="utf-8"))
 
     def cite(self, role: str, keys: str) -> str | None:
         """The words of a citation, or None if a key is unknown."""
@@ -42,12 +44,17 @@ class Citations:
 
     def listing(self) -> str:
         """Every entry, as a Markdown list."""
-        return "\n".join(f"- {text}" for text in self.entries(self._entries).values())
+        return "\n".join(f"- {text}" for text in self._references.values())
 
     def entries(self, keys: Iterable[str]) -> dict[str, str]:
         """The full reference for each key that is known, in order of author."""
-        known = {key.lower(): self._entries[key] for key in keys if key in self._entries}
-        style = AuthorYearStyle()
-        entries = style.format_entries(known.values())
-        markdown = Backend()
-        return {entry.key: entry.text.render(markdown).replace("\n", " ") for entry in entries}
+        wanted = {key.lower() for key in keys}
+        return {key: text for key, text in self._references.items() if key.lower() in wanted}
+
+
+@lru_cache(maxsize=2)  # one command may make a copy, update it and build it
+def _read(bibtex: str) -> tuple[Any, dict[str, str]]:
+    """The entries, and the full reference for each in Markdown, in order of author."""
+    entries, markdown = parse_string(bibtex, "bibtex").entries, Backend()
+    formatted = AuthorYearStyle().format_entries(entries.values())
+    return entries, {each.key: each.text.render(markdown).replace("\n", " ") for each in formatted}
