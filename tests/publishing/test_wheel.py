@@ -33,6 +33,21 @@ def test_an_installed_package_gives_back_the_wheel_from_which_it_came(tmp_path):
     assert contents(repack(packages, again)) == contents(wheel)
 
 
+def test_a_users_data_beside_a_chapter_stays_out_of_the_wheel(tmp_path, monkeypatch):
+    checkout = tmp_path / "checkout"
+    ours = ["practice/workbench.ipynb", "back/notation.md", "back/references.bib", "_static/a.css"]
+    theirs = ["practice/policies.xlsx", "practice/policies.csv", "practice/output/values.csv"]
+    for name in ours + theirs:
+        (path := checkout / "chapters" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    for name in ("pyproject.toml", "README.md", "LICENSE", "_config.yml", "_toc.yml"):
+        (checkout / name).write_bytes((ROOT / name).read_bytes())
+    monkeypatch.setattr("longrates.publishing._wheel.source", lambda: checkout)
+    with ZipFile(write_wheel(tmp_path)) as wheel:
+        packed = [name.partition("/chapters/")[2] for name in wheel.namelist()]
+    assert set(packed) - {""} == set(ours)
+
+
 def test_a_package_with_no_record_of_its_files_is_reported(tmp_path):
     with pytest.raises(ValueError, match="install it again with pip"):
         repack(tmp_path, tmp_path)
