@@ -21,8 +21,13 @@ def _doctest_names(doctest_namespace):
 
 
 def pytest_addoption(parser):
-    """Add the switch with which CI makes sure that everything ran."""
+    """Add the switches with which CI makes sure that everything ran, and runs it only once."""
     parser.addoption("--fail-on-skip", action="store_true", help="fail if any test is skipped")
+    parser.addoption(
+        "--after-book",
+        action="store_true",
+        help="take the chapters' outputs from the `make book` that has just run",
+    )
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -30,13 +30,13 @@ jobs:
       # The publishers' files are not here, so their tests skip and their chapters keep the
       # stored outputs. The browser tests use the runner's Chrome.
       - run: make test
-      - run: make test ARGS="-m slow tests"
-        env:
-          CHROMIUM: google-chrome
       - run: make book
         env:
           # The chapters' Binder buttons. Binder cannot open a private repository.
           LONGRATES_REPOSITORY: ${{ !github.event.repository.private && github.event.repository.html_url || '' }}
+      - run: make test ARGS="-m slow tests --after-book"
+        env:
+          CHROMIUM: google-chrome
       - run: bash .ci/installs  # installs the wheel that the site carries
       - uses: actions/upload-pages-artifact@v5
         with:

@@ -8,6 +8,7 @@ import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
+from longrates.publishing._build import EXECUTED
 from longrates.publishing._chapters import notebooks, why_not_runnable
 from longrates.publishing._check_cells import without_checks
 from longrates.publishing._copy import source
@@ -46,20 +47,38 @@ def results(notebook, unless=None):
     }
 
 
+def as_built(path):
+    """The chapter as `make book` has just run it, which is in its own order and with no checks."""
+    name, staged = path.relative_to(source()), source() / "_build/source"
+    assert name.as_posix() in (staged / EXECUTED).read_text("utf-8").split(), "run make book first"
+    built = nbformat.read(staged / name, as_version=4)
+    assert sources(built) == sources(readers(path)), "the chapter has changed since make book"
+    return built
+
+
+def sources(notebook):
+    return [cell.source for cell in code(notebook)]
+
+
 @pytest.mark.slow
-def test_a_reader_needs_no_check_or_solution_and_may_change_the_parameters(path, tmp_path):
+def test_a_reader_needs_no_check_or_solution_and_may_change_the_parameters(
+    path, tmp_path, pytestconfig
+):
     printed, changed = readers(path), readers(path)
     stored, strict = results(printed), results(printed, unless="nbval-ignore-output")
     # The students' cells run first, so one run shows that they need no solution.
     students = {cell["id"] for cell in code(without_solutions(printed))}
     printed.cells = sorted(code(printed), key=lambda cell: cell.id not in students)
+    to_run, is_in_order = printed.cells, sources(printed) == sources(readers(path))
+    if is_in_order and pytestconfig.getoption("--after-book"):
+        printed, to_run = as_built(path), []
     for old, new in json.loads((CHANGES / f"{path.stem}.json").read_text("utf-8")):
         cell = next(cell for cell in code(changed) if old in cell.source)
         cell.source = cell.source.replace(old, new, 1)
 
     # One kernel serves both runs, so the library and its compiled loops are loaded once.
-    both = new_notebook(metadata=printed.metadata)
-    both.cells = [*printed.cells, new_code_cell("%reset -f"), *code(changed)]
+    both = new_notebook(metadata=changed.metadata)
+    both.cells = [*to_run, new_code_cell("%reset -f"), *code(changed)]
     run(both, tmp_path)
     assert results(printed, unless="nbval-ignore-output") == strict
     assert results(changed) != stored

@@ -23,6 +23,7 @@ from longrates.publishing._mixed_editions import LooseLinks, relabel_repeated_ex
 from longrates.publishing._redirects import add_redirects
 from longrates.publishing._refresh import refresh
 
+EXECUTED = "_executed.txt"  # in the staging folder, the chapters whose outputs are new
 _MOST_KERNELS = 4  # each has threads of its own, and may take a gigabyte
 _SLOWEST = ("backtest", "floor")  # started first, or one would still be running alone at the end
 # Sphinx makes millions of nodes, which the garbage collector would otherwise scan over and over.
@@ -110,8 +111,10 @@ def _execute(copy: Path) -> None:
             refresh(path)
         except CellExecutionError as problem:
             raise ValueError(f"{name} failed. {problem}") from None
+        executed.append(name.as_posix())
         return f"Ran {name}"
 
+    executed: list[str] = []
     chapters = [path for path in built_pages(copy) if path.suffix == ".ipynb"]
     chapters.sort(key=lambda path: path.stem not in _SLOWEST)
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS))
@@ -120,6 +123,7 @@ def _execute(copy: Path) -> None:
             print(report.result(), flush=True)
     finally:
         pool.shutdown(cancel_futures=True)
+    (copy / EXECUTED).write_text("\n".join(sorted(executed)), encoding="utf-8")
 
 
 def _report_warnings(copy: Path) -> None:
