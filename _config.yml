@@ -3,7 +3,7 @@ author: The Long Rate contributors
 copyright: "2026"
 logo: chapters/_static/mark.svg
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, docs, lib, tests, the-long-rate, README.md]
+exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, course, docs, lib, tests, the-long-rate, my-course, README.md]
 
 execute:
   execute_notebooks: "off"  # `longrates book` runs the chapters itself, side by side
@@ -62,6 +62,8 @@ sphinx:
       papersize: a4paper
       preamble: |
         \usepackage{adjustbox, etoolbox, needspace}
+        % At this width a figure's labels are a little smaller than the text.
+        \renewcommand{\sphinxincludegraphics}[2][]{\includegraphics[width=0.78\linewidth, #1]{#2}}
         % A box's title stays with its first lines.
         \BeforeBeginEnvironment{sphinxadmonition}{\par\Needspace{7\baselineskip}}
         % What a cell prints has no frame, so that it differs from the code.
