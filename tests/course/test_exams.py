@@ -5,6 +5,7 @@ function below solves one question, where possible by another route than the mar
 """
 
 import re
+import shutil
 import subprocess
 import zlib
 from decimal import Decimal
@@ -370,6 +371,7 @@ def shaded_boxes(pdf):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("xelatex"), reason="XeLaTeX is not on PATH")
 def test_the_four_documents_build_and_only_the_schemes_have_solutions(tmp_path):
     folder = tmp_path / "a new folder"
     built = exams.build_exams(folder)
