@@ -6,9 +6,11 @@ stationary distribution. The first axis of every array counts models, which are 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longrates._core import FloatArray
 from longrates.estimation._panel import Panel
@@ -46,6 +48,14 @@ class StateSpace:
         U = -np.expm1(-dt[:, :, None] * sums) / sums * self.covariance[:, None]
         return np.exp(-dt * self.kappa_p[:, None]), U
 
+    @cached_property
+    def _steps(self) -> tuple[FloatArray, FloatArray, NDArray[np.intp]]:
+        """F and U for each distinct time step, with the models last, and each date's step."""
+        gaps, gap_before = np.unique(np.diff(self.panel.times).round(12), return_inverse=True)
+        # An infinite step before the first date gives the stationary distribution.
+        F, U = self.transition(np.append(np.inf, gaps))
+        return _models_last(F), _models_last(U), np.append(0, gap_before + 1)
+
     def filter(self, a: FloatArray, H: FloatArray, *, keep_states: bool = True) -> Filtered:
         """The Kalman filter for the yields ``a @ [1, *coefficients] + H @ X``.
 
@@ -55,13 +65,13 @@ class StateSpace:
         """
         from longrates.estimation._kalman import recursion  # loads Numba
 
-        gaps, gap_before = np.unique(np.diff(self.panel.times).round(12), return_inverse=True)
-        # An infinite step before the first date gives the stationary distribution.
-        F, U = self.transition(np.append(np.inf, gaps))
-        step_before = np.append(0, gap_before + 1)
-        a, H, F, U = (np.ascontiguousarray(np.moveaxis(each, 0, -1)) for each in (a, H, F, U))
-        results = recursion(self.panel.yields, a, H, self.noise**2, F, U, step_before, keep_states)
-        log_det, lower, means = (np.moveaxis(each, -1, 0) for each in results)
+        a, H = _models_last(a), _models_last(H)
+        results = recursion(self.panel.yields, a, H, self.noise**2, *self._steps, keep_states)
+        log_det, lower, means = (each.transpose(-1, *range(each.ndim - 1)) for each in results)
+        constant = np.isfinite(self.panel.yields).sum() * np.log(2 * np.pi)
+        if lower.shape[1] == 1:  # there are no regressors
+            loglik = -(constant + log_det + lower[:, 0, 0]) / 2
+            return Filtered(loglik, lower[:, 0, 1:], lower[:, 1:, 1:], means[:, :, 0])
 
         # The innovations are linear in the coefficients, so their sum of squares is a quadratic.
         squares = lower + np.tril(lower, -1).mT
@@ -70,7 +80,6 @@ class StateSpace:
         inverse = np.linalg.pinv(squares[:, 1:, 1:] / scale, hermitian=True) / scale
         coefficients = -np.einsum("mij,mj->mi", inverse, squares[:, 1:, 0])
         least = squares[:, 0, 0] + np.einsum("mi,mi->m", coefficients, squares[:, 1:, 0])
-        constant = np.isfinite(self.panel.yields).sum() * np.log(2 * np.pi)
         states = np.einsum("mksi,ms->mki", means, np.insert(coefficients, 0, 1, axis=1))
         return Filtered(-(constant + log_det + least) / 2, coefficients, inverse, states)
 
@@ -94,3 +103,8 @@ class StateSpace:
                 break
             states = np.nan_to_num(filtered.states)  # a model that failed starts again from zero
         return filtered._replace(loglik=np.where(change < _TOLERANCE, filtered.loglik, -np.inf))
+
+
+def _models_last(array: FloatArray) -> FloatArray:
+    """The same entries, in the order that the compiled loop needs."""
+    return np.ascontiguousarray(array.transpose(*range(1, array.ndim), 0))

@@ -64,7 +64,7 @@ class GridSolver:
     def _table(self, dynamics: ShadowDiffusion, maturities: FloatArray) -> tuple[PanelTable, float]:
         """A table in z less a centre, and that centre. Both are smooth in the parameters."""
         if dynamics.one_factor:
-            return _grid(tuple(maturities), self.floor, 1, self.level + 1).table(dynamics), 0.0
+            return _solved(_grid(tuple(maturities), self.floor, 1, self.level + 1), dynamics), 0.0
         columns, span, split = _LEVELS[self.level]
         gap = dynamics.fast - dynamics.slow
         spread = span * dynamics.std(maturities.max())[1]
@@ -73,12 +73,16 @@ class GridSolver:
         centred = dynamics._replace(
             drift=dynamics.drift - gap * centre, drift_z=-dynamics.fast * centre
         )
-        return _grid(tuple(maturities), self.floor, columns, split).table(centred, reach), centre
+        return _solved(_grid(tuple(maturities), self.floor, columns, split), centred, reach), centre
 
 
 @lru_cache(maxsize=8)
 def _grid(maturities: tuple[float, ...], floor: float, columns: int, split: int) -> PanelGrid:
     return PanelGrid(maturities, floor, columns=columns, split=split)
+
+
+# A search returns to a point that it has tried, and many points differ only under P.
+_solved = lru_cache(maxsize=32)(PanelGrid.table)
 
 
 @cached_njit(nogil=True)

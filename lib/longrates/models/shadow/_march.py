@@ -15,6 +15,7 @@ import numpy as np
 
 from longrates._core import FloatArray
 from longrates.numerics._compiler import cached_njit
+from longrates.numerics._row_operations import LANES, combine_rows
 
 _FAST = {"fastmath": {"contract", "reassoc", "arcp"}, "error_model": "numpy", "nogil": True}
 
@@ -37,7 +38,10 @@ def _differences(s: FloatArray, i: int) -> tuple[float, float, float, float]:
 
 @cached_njit(inline="always", **_FAST)
 def _eliminate(rows: FloatArray) -> None:
-    """Turn ``[M | B]`` into ``[. | inverse(M) B]``, by Gauss-Jordan with partial pivoting."""
+    """Turn ``[M | B]`` into ``[. | inverse(M) B]``, by Gauss-Jordan with partial pivoting.
+
+    The width of `rows` must be a multiple of `LANES`.
+    """
     size, width = rows.shape
     for j in range(size):
         best = j
@@ -47,15 +51,14 @@ def _eliminate(rows: FloatArray) -> None:
         if best != j:
             for c in range(width):
                 rows[j, c], rows[best, c] = rows[best, c], rows[j, c]
-        scale = 1 / rows[j, j]
-        first, last = np.uint64(j + 1), np.uint64(width)  # unsigned indices need no wrapping
-        for u in range(first, last):
-            rows[j, u] *= scale
+        scale, first = 1 / rows[j, j], (j + 1) // LANES * LANES
+        for c in range(first, width, LANES):
+            combine_rows(rows, c, scale, j, 0.0, j)
         for k in range(size):
             if k != j:
-                factor = rows[k, j]
-                for u in range(first, last):
-                    rows[k, u] -= factor * rows[j, u]
+                factor = -rows[k, j]
+                for c in range(first, width, LANES):
+                    combine_rows(rows, c, 1.0, k, factor, j)
 
 
 @cached_njit(**_FAST)
@@ -73,9 +76,11 @@ def march(
     second, transposed = derivative @ derivative, derivative.T.copy()
     yields = np.empty((times.size, n, m))
     for i in range(n):
-        yields[0, i] = max(s[i], floor)
+        for j in range(m):
+            yields[0, i, j] = max(s[i], floor)
     w, w_z, w_zz = np.zeros((n, m)), np.zeros((n, m)), np.zeros((n, m))
-    rows, lower, product = np.empty((m, 2 * m + 1)), np.empty((m, m)), np.zeros((m, m + 1))
+    rows = np.zeros((m, (2 * m // LANES + 1) * LANES))  # 2 m + 1 columns, and padding
+    lower, product = np.empty((m, m)), np.zeros((m, m + 1))
     solved, change = np.empty((n, m, m + 1)), np.zeros((n + 1, m))
     for step in range(1, times.size):
         implicit = 2 / (times[step] - times[step - 1])
