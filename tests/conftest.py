@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -8,6 +9,9 @@ from playwright.sync_api import sync_playwright
 from scipy import stats
 
 from longrates.data._publishers import find
+
+# At the default of 700, collecting garbage takes a quarter of the time to collect the tests.
+gc.set_threshold(50_000)
 
 PATIENCE = 300_000  # milliseconds; only a hang should reach it, however busy the machine is
 EXPENSIVE_FIXTURES = {"browser", "published", "fed_panel", "site_folder"}

@@ -40,7 +40,7 @@ def solve(
     seed, pricing = entropy_of(rng), Pricing.from_state(state, end, step)
     solution = once(pricing, paths, seed)
     if target_error is None:
-        if _step_bias.warn_if_too_long(state, end, step, solution):
+        if _step_bias.warn_if_too_long(state, end, step, solution, pricing):
             return replace(solution, converged=False)
         return _flag_if_unreliable(solution)
 

@@ -105,12 +105,19 @@ def _is_short(state: State, step: float) -> bool:
 
 
 def warn_if_too_long(
-    state: State, end: float, step: float, solution: Solution | None = None
+    state: State,
+    end: float,
+    step: float,
+    solution: Solution | None = None,
+    pricing: Pricing | None = None,
 ) -> bool:
-    """Warn, and return True, if the bias of a zero rate is above 1 bp and any sampling error."""
+    """Warn, and return True, if the bias of a zero rate is above 1 bp and any sampling error.
+
+    A caller that already has the `pricing` for these arguments saves the time of making it again.
+    """
     if _is_short(state, min(step, end - float(state.time))):
         return False
-    pricing = Pricing.from_state(state, end, step)
+    pricing = pricing or Pricing.from_state(state, end, step)
     try:
         found, years = measure(pricing, state), maturities(pricing)
     except OverflowError:  # the caller's own result may still be finite, and is checked there

@@ -13,12 +13,17 @@ WORDS = seed_words(np.random.default_rng(1))
 
 
 @njit(error_model="numpy")
-def steps(words, size, carry, added, unit):
+def compiled_steps(words, size, carry, added, unit):
     parts, out = np.full((4, size), carry, dtype=np.float64), np.empty((2, size))
     fill_parts(start(words), added, unit, parts)
     for i in range(size):
         out[0, i], out[1, i] = assemble(parts[0, i], parts[1, i], parts[2, i], parts[3, i], unit)
     return out
+
+
+def steps(words, size, *parameters):
+    """Each mixture of integers and floats would compile the loop again, which takes seconds."""
+    return compiled_steps(words, size, *map(float, parameters))
 
 
 @pytest.mark.parametrize("offset", [0, 0.7, 45])
