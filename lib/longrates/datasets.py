@@ -1,8 +1,8 @@
 """The data sets that the book uses.
 
 A publisher's file is looked for in the folder that the environment variable ``LONGRATES_DATA``
-names, then in the working directory, which for a notebook is its own folder, and then in the
-user's cache. Otherwise it is downloaded into that cache.
+names, then in the user's cache, and then in the working directory, which for a notebook is its
+own folder. Otherwise it is downloaded into the cache.
 ``LONGRATES_OFFLINE=1`` forbids the download. A failed download leaves the cache as it was.
 """
 

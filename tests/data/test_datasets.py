@@ -89,17 +89,23 @@ def test_the_users_folder_comes_before_the_cache(server, monkeypatch, tmp_path):
     assert server.requests == 1
 
 
-def test_the_working_directory_comes_between_the_two(server, monkeypatch, tmp_path):
-    assert latest() == 0.025
+def test_a_file_in_the_working_directory_spares_the_download(server, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "jgbcme_all.csv").write_bytes(HEAD)
     assert latest() == 0.085
-    monkeypatch.setenv("LONGRATES_DATA", str(own := tmp_path / "own"))
+    assert server.requests == 0
+
+
+def test_the_cache_comes_first_as_in_the_releases_and_says_so(server, monkeypatch, tmp_path):
+    assert latest() == 0.025
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "jgbcme_all.csv").write_bytes(WHOLE)
+    assert latest() == 0.025
+    (tmp_path / "jgbcme_all.csv").write_bytes(HEAD)
+    with pytest.warns(UserWarning, match="in the working directory was not used"):
+        assert latest() == 0.025
+    monkeypatch.setenv("LONGRATES_DATA", str(tmp_path))
     assert latest() == 0.085
-    own.mkdir()
-    (own / "jgbcme_all.csv").write_bytes(HEAD.replace(b"8.5", b"7.5"))
-    assert latest() == 0.075
-    assert server.requests == 1
 
 
 @pytest.mark.parametrize(("offline", "kind"), [("1", FileNotFoundError), ("0", OSError)])

@@ -1,5 +1,6 @@
 """Finding a publisher's file: in the user's folders, in the cache, or by downloading it."""
 
+import filecmp
 import hashlib
 import os
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from longrates._core import _checks
+from longrates._core._warnings import warn
 from longrates.data import read_yields
 
 
@@ -65,8 +67,8 @@ SOURCES = {
 _FURTHER_SOURCES = {"us_real_rates": ["livingston_survey"]}
 
 RESTORING = (
-    "To restore a chapter as published, rename its notebook and run your `longrates lab` command "
-    "again."
+    "To restore a chapter in a copy that `longrates lab` made, rename its notebook and run that "
+    "command again."
 )
 
 
@@ -79,7 +81,7 @@ def _cache() -> Path:
 def find(name: str, beside: Path = Path()) -> Path | None:
     """The copy of the file `name` that is at hand for a program that runs in `beside`, if any."""
     own = os.environ.get("LONGRATES_DATA")
-    folders = [Path(own).expanduser(), beside, _cache()] if own else [beside, _cache()]
+    folders = [Path(own).expanduser(), _cache(), beside] if own else [_cache(), beside]
     # Unlike Path.is_file, this does not raise for a folder that the user may not enter.
     found = (path.absolute() for folder in folders if os.path.isfile(path := folder / name))
     return next(found, None)
@@ -111,6 +113,11 @@ def locate(source: PublishedFile, *, refresh: bool) -> Path:
                     "from a spreadsheet is enough). Delete it to have it downloaded, or replace "
                     f"it with {source.url}"
                 )
+            )
+        if os.path.isfile(source.name) and not filecmp.cmp(source.name, path):
+            warn(
+                f"{source.name} in the working directory was not used, because {path} comes first "
+                "and differs from it. To use yours, set LONGRATES_DATA to its folder"
             )
         return path
     advice = (
