@@ -185,6 +185,24 @@ def test_a_page_lists_the_works_that_it_cites(small, tmp_path):
     assert as_written(tmp_path / "page.md") == written + "Mine"
 
 
+def test_an_added_cell_stays_off_the_site_unless_the_reader_writes_in_it(copy, tmp_path):
+    notebook = json.loads((copy / "chapters/adjusted/treasuries.ipynb").read_text("utf-8"))
+    (path := tmp_path / "page.ipynb").write_text(json.dumps(notebook))
+    assert "Before you run" not in as_written(path)
+    (note,) = (cell for cell in notebook["cells"] if cell["id"] == "data-note")
+    note["source"].append("\n\nMy own remark.")
+    path.write_text(json.dumps(notebook))
+    assert "My own remark." in as_written(path)
+    assert "Works cited" not in as_written(path)
+
+
+@pytest.mark.parametrize(("shown", "role"), [("(2015)", "yearpar"), ("(Ross, 2015)", "p")])
+def test_an_earlier_editions_citation_does_not_repeat_the_names_before_it(tmp_path, shown, role):
+    link = f'[{shown}](../back/references.md "{{cite:p}}`Ross2015`")'
+    (path := tmp_path / "page.md").write_text(f"Ross {link}")
+    assert as_written(path) == f"Ross {{cite:{role}}}`Ross2015`"
+
+
 def test_the_library_page_lists_what_autodoc_would(small):
     block = """```{eval-rst}
 .. autoclass:: Curve()

@@ -1,4 +1,4 @@
-"""What a reader is told about running the chapters, in JupyterLab and on the way there."""
+"""What a reader is told about running the chapters, in JupyterLab and by ``longrates lab``."""
 
 from collections.abc import Iterable
 from contextlib import suppress

@@ -6,6 +6,7 @@ replacement keeps the original, so a reader may edit the page and `as_written` s
 
 import json
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -33,6 +34,8 @@ _DISPLAY = re.compile(r"^\$\$\n(.*?)^\$\$( \(\S+\))?$", re.MULTILINE | re.DOTALL
 _UNNUMBERED = re.compile(r"^```\{math\}\n:enumerated: false\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _CITED = re.compile(r"\n<!-- Not on the site -->\n.*?<!-- End -->\n?", re.DOTALL)
 _NUMBERING = re.compile(r'\A---\nnumbering: \{enumerator: "\d+\.%s"\}\n---\n')
+# Earlier editions typed the authors' names before a citation, and showed only its year.
+_AFTER_NAMES = re.compile(r'(\[\((?:\d{4}|n\.d\.)\)\]\(\S+ "\{cite:)p(?=\})')
 _TO_ENTRY = re.compile(r'\]\(#cited-\S+ (?="\{cite:)')
 
 
@@ -161,12 +164,13 @@ def as_written(page: Path, prepare: Callable[[str], str] = str) -> str:
         if cell["cell_type"] == "markdown"
         else cell
         for cell in notebook["cells"]
-        if _ADDED not in cell["metadata"].get("tags", [])
+        if not _is_for_lab_alone(cell)
     )
     return as_json(notebook)
 
 
 def _restored(text: str, prepare: Callable[[str], str]) -> str:
+    text = _AFTER_NAMES.sub(r"\1yearpar", text)
     # On the site, as in earlier editions' copies, a citation leads to the page of references.
     text = prepare(_TO_ENTRY.sub("](references.md ", _CITED.sub("", text)))
     text = _UNNUMBERED.sub(r"$$\n\1$$", _LIST.sub(r"\1", _NUMBERING.sub("", text)))
@@ -188,4 +192,16 @@ def _with_note(cell: Json, note: Json) -> list[Json]:
 
 
 def _added(name: str, text: str) -> Json:
-    return with_text({"cell_type": "markdown", "id": name, "metadata": {"tags": [_ADDED]}}, text)
+    metadata = {"longrates": {"checksum": _checksum(text)}, "tags": [_ADDED]}
+    return with_text({"cell_type": "markdown", "id": name, "metadata": metadata}, text)
+
+
+def _is_for_lab_alone(cell: Json) -> bool:
+    """Whether the site leaves a cell out. It keeps one in which a reader has written."""
+    metadata, checksum = cell["metadata"], _checksum("".join(cell["source"]))
+    is_unchanged = metadata.get("longrates", {}).get("checksum", checksum) == checksum
+    return _ADDED in metadata.get("tags", []) and is_unchanged
+
+
+def _checksum(text: str) -> int:
+    return zlib.crc32(" ".join(text.split()).encode())
