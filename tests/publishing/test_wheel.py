@@ -37,6 +37,7 @@ def test_a_users_data_beside_a_chapter_stays_out_of_the_wheel(tmp_path, monkeypa
     checkout = tmp_path / "checkout"
     ours = ["practice/workbench.ipynb", "back/notation.md", "back/references.bib", "_static/a.css"]
     theirs = ["practice/policies.xlsx", "practice/policies.csv", "practice/output/values.csv"]
+    theirs += ["practice/.ipynb_checkpoints/workbench.ipynb", "practice/output/report.md"]
     for name in ours + theirs:
         (path := checkout / "chapters" / name).parent.mkdir(parents=True, exist_ok=True)
         path.touch()

@@ -1,6 +1,7 @@
 """The wheel that the site offers, made without the network.
 
-It is always that of the running package, so a reader's edited chapters never get into it.
+It is that of the running package, so the edits in a reader's copy never get into it. In a checkout,
+the running package includes every page under `chapters`.
 """
 
 import csv
