@@ -50,7 +50,8 @@ def results(notebook, unless=None):
 def as_built(path):
     """The chapter as `make book` has just run it, which is in its own order and with no checks."""
     name, staged = path.relative_to(source()), source() / "_build/source"
-    assert name.as_posix() in (staged / EXECUTED).read_text("utf-8").split(), "run make book first"
+    executed = (staged / EXECUTED).read_text("utf-8").split()
+    assert name.as_posix() in executed, "make book did not run the chapter, or it gave a warning"
     built = nbformat.read(staged / name, as_version=4)
     assert sources(built) == sources(readers(path)), "the chapter has changed since make book"
     return built

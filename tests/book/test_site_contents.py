@@ -161,7 +161,7 @@ def test_a_download_is_the_file_that_longrates_lab_writes(site_folder, readers_c
     if name.suffix == ".ipynb":
         nbformat.validate(notebook := json.loads(offered))
         code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-        ran = [cell["execution_count"] for cell in code if cell["execution_count"]]
+        ran = [cell["execution_count"] for cell in code if cell["source"]]
         assert ran == list(range(1, len(ran) + 1))
         assert not [cell for cell in code if "assert" in "".join(cell["source"])]
         assert '<span class="k">assert</span>' not in html

@@ -14,7 +14,7 @@ from nbclient.exceptions import CellExecutionError
 
 from longrates.publishing._beside import is_beside
 from longrates.publishing._binder import add_buttons
-from longrates.publishing._chapters import as_json, notebooks, why_not_runnable
+from longrates.publishing._chapters import as_json, notebooks, read_notebook, why_not_runnable
 from longrates.publishing._downloads import replace_downloads
 from longrates.publishing._install_page import offer_wheel
 from longrates.publishing._lab_pages import as_written
@@ -23,7 +23,7 @@ from longrates.publishing._mixed_editions import LooseLinks, relabel_repeated_ex
 from longrates.publishing._redirects import add_redirects
 from longrates.publishing._refresh import refresh
 
-EXECUTED = "_executed.txt"  # in the staging folder, the chapters whose outputs are new
+EXECUTED = "_executed.txt"  # in the staging folder, the chapters that ran with no warning
 _MOST_KERNELS = 4  # each has threads of its own, and may take a gigabyte
 _SLOWEST = ("backtest", "floor")  # started first, or one would still be running alone at the end
 # Sphinx makes millions of nodes, which the garbage collector would otherwise scan over and over.
@@ -111,7 +111,9 @@ def _execute(copy: Path) -> None:
             refresh(path)
         except CellExecutionError as problem:
             raise ValueError(f"{name} failed. {problem}") from None
-        executed.append(name.as_posix())
+        outputs = (out for cell in read_notebook(path)["cells"] for out in cell.get("outputs", []))
+        if not any(out.get("name") == "stderr" for out in outputs):
+            executed.append(name.as_posix())
         return f"Ran {name}"
 
     executed: list[str] = []
