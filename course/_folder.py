@@ -17,6 +17,7 @@ CONFIG = Path(__file__).with_name("nbgrader_config.py.in")
 def write_sets(folder: Path, seed: str) -> None:
     """Fill an empty folder with the settings, both versions of each set, and the gradebook."""
     shutil.copyfile(CONFIG, folder / CONFIG.stem)
+    (folder / ".gitignore").write_text("*\n")  # so that no answer or mark is committed by accident
     for name in set_names():
         try:
             cells = read_cells(fill(name, draw(name, seed)))
