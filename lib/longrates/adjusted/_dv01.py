@@ -106,14 +106,17 @@ def partial_dv01(
         raise ValueError("the paths must have a time after 0, when their yields differ")
     prices, states = np.array([both.market, both.adjusted]), _states.states_along(model, paths)
     market, adjusted = np.zeros((2, _BATCHES, years.size))
-    for row, batch in enumerate(np.array_split(np.arange(len(states)), _BATCHES)):
-        for j in later:
-            # The state determines every yield, so one smoothing against it serves every term.
-            state, date = states[batch, j], paths.times[j]
-            knots = np.quantile(state, _LEVELS, axis=0)
-            rises = np.diff(bond_yield(model, date, date + years, knots[:, None]), axis=0)
-            if np.abs(rises).min() <= 1e-14:
-                raise ValueError("the paths' short rates are too much alike to give a slope")
+    batches = np.array_split(np.arange(len(states)), _BATCHES)
+    quantiles = np.array([np.quantile(states[batch], _LEVELS, axis=0) for batch in batches])
+    for j in later:
+        # The state determines every yield, so one smoothing against it serves every term.
+        date = paths.times[j]
+        yields = bond_yield(model, date, date + years, np.concatenate(quantiles[:, :, j, None]))
+        all_rises = np.diff(yields.reshape(_BATCHES, _LEVELS.size, -1), axis=1)
+        if np.abs(all_rises).min() <= 1e-14:
+            raise ValueError("the paths' short rates are too much alike to give a slope")
+        for row, (batch, rises) in enumerate(zip(batches, all_rises, strict=True)):
+            state, knots = states[batch, j], quantiles[row, :, j]
             for total, price in zip((market, adjusted), prices[:, batch, j], strict=True):
                 changes = np.diff(_smooth(price, state.ravel(), knots.ravel(), span))
                 total[row] -= (changes[:, None] / rises).mean(axis=0) / later.size
