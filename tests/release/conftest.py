@@ -1,3 +1,4 @@
+import compileall
 import io
 import os
 import subprocess
@@ -22,11 +23,11 @@ class Release:
         # What pip wrote for the command. An editable installation keeps it after a `git pull`.
         module, function = project["scripts"]["longrates"].split(":")
         self.script = f"import sys; from {module} import {function}; sys.exit({function}())"
+        compileall.compile_dir(folder / "lib", quiet=1)  # once, and not in every process
+        assert str(folder) in self.python("-c", "import longrates; print(longrates.__file__)")
 
     def python(self, *arguments):
         settings = os.environ | {"PYTHONPATH": str(self.folder / "lib")}
-        where = [sys.executable, "-c", "import longrates; print(longrates.__file__)"]
-        assert str(self.folder) in subprocess.check_output(where, env=settings, text=True)
         return subprocess.check_output([sys.executable, *arguments], env=settings, text=True)
 
 

@@ -18,9 +18,11 @@ def refresh(path: Path) -> None:
     folder = {"metadata": {"path": path.parent}}
     client = NotebookClient(notebook, timeout=600, record_timing=False, resources=folder)
     client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
+    # A build's kernels fill the cores, and the idle threads of their linear algebra would spin.
+    settings = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "LONGRATES_OFFLINE": "1"}
     # The blocking `execute` would leave an event loop open in each thread that calls it.
     with asyncio.Runner(loop_factory=asyncio.new_event_loop) as runner:
-        runner.run(client.async_execute(env=os.environ | {"LONGRATES_OFFLINE": "1"}))
+        runner.run(client.async_execute(env=settings))
     notebook.metadata.language_info.pop("version", None)
     write_whole({writable_target(path): f"{nbformat.writes(notebook)}\n".encode()})
 
