@@ -44,11 +44,12 @@
       (index.alltitles[plain(heading)] ??= []).push(...places);
     }
     // Sphinx ranks a page by its best single term. A title with all of them should come first,
-    // and a chapter's before a section's.
+    // a chapter's before a section's, and otherwise one that says little else.
     Scorer.score = ([, title, anchor, isObject, score]) => {
       const inTitle = title.split(" > ").at(-1).split(WORD).map(stem);
       const hasAll = !isObject && [...terms].every((term) => inTitle.includes(term));
-      return hasAll ? score + Scorer.title + (anchor ? 0 : 1) : score;
+      const closeness = terms.size / inTitle.length;
+      return hasAll ? score + Scorer.title + (anchor ? 0 : 1) + closeness : score;
     };
     const results = _performSearch(query, terms, ...others);
     index.alltitles = headings;
