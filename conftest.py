@@ -9,10 +9,17 @@ import numpy as np
 import pytest
 
 import longrates
-from longrates.data._publishers import SOURCES, missing
-from longrates.publishing._chapters import why_not_runnable
 
 os.environ["LONGRATES_OFFLINE"] = "1"
+
+# xdist hands out the files with the most tests first, which would leave some of these to the end.
+LONGEST = [
+    "site",
+    "chapters/practice/backtest.ipynb",
+    "tests/release/test_released_copy.py",
+    "tests/publishing/test_build.py",
+    "tests/course/test_marking.py",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +41,8 @@ def pytest_addoption(parser):
 def pytest_xdist_make_scheduler(config, log):
     """Keep a file's tests on one worker, as nbval needs, but share out the readers' runs.
 
-    The tests of the site stay together too, since they share one build.
+    The tests of the site stay together too, since they share one build. The longest files
+    start first, so that no worker is left running alone at the end.
     """
     from xdist.scheduler import LoadFileScheduling
 
@@ -44,11 +52,20 @@ def pytest_xdist_make_scheduler(config, log):
                 return "site"
             return nodeid if "test_reading.py" in nodeid else super()._split_scope(nodeid)
 
+        def _assign_work_unit(self, node):
+            if scope := next((name for name in LONGEST if name in self.workqueue), None):
+                self.workqueue.move_to_end(scope, last=False)
+            super()._assign_work_unit(node)
+
     return Scheduler(config, log)
 
 
 def pytest_collection_modifyitems(items):
     """Skip a chapter's cells, or a data set's example, if the publisher's file is not at hand."""
+    # These load pandas and SciPy, which the process that only directs the workers does not need.
+    from longrates.data._publishers import SOURCES, missing
+    from longrates.publishing._chapters import why_not_runnable
+
     notebooks = {item.path for item in items if item.path.suffix == ".ipynb"}
     reasons = {path: why_not_runnable(path) for path in notebooks}
     for item in items:

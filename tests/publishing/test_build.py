@@ -148,10 +148,11 @@ def test_refresh_stores_new_outputs_or_changes_nothing(page):
     assert path.read_bytes() == before
 
 
-def test_a_skipped_test_fails_when_asked_to(tmp_path):
+def test_a_skipped_test_fails_when_asked_to(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # the others only slow the start
     (tmp_path / "conftest.py").write_text((ROOT / "conftest.py").read_text())
     (tmp_path / "test_it.py").write_text("import pytest\ndef test_it(): pytest.skip('no')\n")
-    command = [sys.executable, "-m", "pytest", "--numprocesses=1"]
+    command = [sys.executable, "-m", "pytest", "-p", "xdist.plugin", "--numprocesses=1"]
     codes = [
         subprocess.run([*command, *extra], cwd=tmp_path, capture_output=True).returncode
         for extra in ([], ["--fail-on-skip"])
