@@ -15,6 +15,12 @@ gc.set_threshold(50_000)
 
 PATIENCE = 300_000  # milliseconds; only a hang should reach it, however busy the machine is
 EXPENSIVE_FIXTURES = {"browser", "published", "fed_panel", "site_folder"}
+CHROMIUM_FLAGS = [
+    "--disable-gpu",  # emulating a graphics card costs more than drawing without one
+    # No request leaves the machine, although a page still reports each one that it attempts.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+]
 
 
 def pytest_itemcollected(item):
@@ -30,10 +36,12 @@ def browser():
     if program is None:
         pytest.skip("there is no Chromium on PATH, and CHROMIUM does not name one")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, timeout=PATIENCE)
+        yield playwright.chromium.launch(
+            executable_path=program, args=CHROMIUM_FLAGS, timeout=PATIENCE
+        )
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def new_page(browser):
     """A function that opens a page in a context of its own, with time limits that suit any load."""
 
@@ -43,6 +51,24 @@ def new_page(browser):
         return page
 
     return open_page
+
+
+@pytest.fixture(scope="module")
+def shared_tab(new_page):
+    with new_page() as page:
+        yield page
+
+
+@pytest.fixture
+def tab(shared_tab):
+    """A blank page that a file's tests share, so that scripts are fetched and compiled once.
+
+    A test must remove any listener that it adds. One that needs routes, touch or empty storage
+    uses `new_page`.
+    """
+    shared_tab.set_viewport_size({"width": 1280, "height": 720})
+    yield shared_tab
+    shared_tab.goto("about:blank")
 
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)

@@ -2,6 +2,7 @@
 
 import threading
 from functools import partial
+from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -34,6 +35,20 @@ SETTLE = """async () => {
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
+
+    def do_GET(self):
+        """The browser asks for this icon unprompted, and would log its absence as an error."""
+        if self.path == "/favicon.ico":
+            self.send_response(HTTPStatus.NO_CONTENT)
+            self.end_headers()
+        else:
+            super().do_GET()
+
+    def end_headers(self):
+        """Let the browser keep the scripts, styles and fonts, but never a page."""
+        is_static = self.path.startswith("/_static/")
+        self.send_header("Cache-Control", "max-age=86400" if is_static else "no-store")
+        super().end_headers()
 
 
 @pytest.fixture(scope="session")

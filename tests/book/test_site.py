@@ -1,5 +1,6 @@
 """Every built page, in headless Chromium."""
 
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -56,6 +57,18 @@ SMALL_LABELS = """({ dpi, points }) =>
         .filter(([, pixels]) => pixels < 10)
 """
 
+# The pixels of a drawing, which are cheaper to get than a screenshot.
+PIXELS = """async (svg) => {
+    const image = new Image();
+    const source = new XMLSerializer().serializeToString(svg);
+    image.src = `data:image/svg+xml,${encodeURIComponent(source)}`;
+    await image.decode();
+    const { width, height } = svg.getBoundingClientRect();
+    const canvas = Object.assign(document.createElement("canvas"), { width, height });
+    canvas.getContext("2d").drawImage(image, 0, 0, width, height);
+    return canvas.toDataURL();
+}"""
+
 
 def figure_style():
     with mpl.rc_context():
@@ -63,46 +76,83 @@ def figure_style():
         return {"dpi": mpl.rcParams["figure.dpi"], "points": mpl.rcParams["font.size"]}
 
 
-def find_faults(new_page, site, visit, settle, name, spoil=None):
-    """What is wrong with a page, by kind. A request to another host is noted and never sent."""
-    found = {"foreign": [], "missing": [], "errors": []}
+def has_slider(name):
+    source = (ROOT / name).with_suffix(".ipynb")
+    return source.exists() and "SliderFigure(" in source.read_text("utf-8")
 
-    def screen(route):
-        if not route.request.url.startswith(site):
-            found["foreign"].append(route.request.url)
-            route.abort()
-        elif spoil and route.request.url == site + name:
-            route.fulfill(content_type="text/html", body=route.fetch().text().replace(*spoil))
-        else:
-            route.continue_()
+
+def idle_sliders(page):
+    """The numbers of the sliders whose two ends give the same picture."""
+    figure = page.locator("div.sliders")
+    sliders = figure.get_by_role("slider").all()
+    assert sliders
+    assert figure.locator("svg").is_visible()
+
+    def picture(slider, key):
+        slider.press(key)
+        return figure.locator("svg").evaluate(PIXELS)
+
+    return [n for n, each in enumerate(sliders) if picture(each, "Home") == picture(each, "End")]
+
+
+def find_faults(page, site, visit, settle, name):
+    """What is wrong with a page, by kind. The browser never sends a request to another host."""
+    found = {"foreign": [], "missing": [], "errors": []}
+    made = set()  # a late failure may belong to the tab's previous page
+
+    def requested(request):
+        made.add(request)
+        if not request.url.startswith((site, "data:", "blob:")):
+            found["foreign"].append(request.url)
 
     def failed(request):
-        if request.url.startswith(site):
+        if request in made and request.url.startswith(site):
             found["missing"].append(f"{request.url}: {request.failure}")
 
     def logged(message):
         if message.type == "error":
             found["errors"].append(message.text)
 
-    with new_page() as page:
-        page.on("console", logged)
-        page.on("pageerror", lambda error: found["errors"].append(error.message))
-        page.route("**/*", screen)
-        page.on("requestfailed", failed)
-        page.on("response", lambda reply: reply.ok or found["missing"].append(reply.url))
+    listeners = {
+        "console": logged,
+        "pageerror": lambda error: found["errors"].append(error.message),
+        "request": requested,
+        "requestfailed": failed,
+        "response": lambda reply: reply.ok or found["missing"].append(reply.url),
+    }
+    with ExitStack() as stack:
+        for event, listener in listeners.items():
+            page.on(event, listener)
+            stack.callback(page.remove_listener, event, listener)
         visit(page, site + name)
         found |= page.evaluate(INSPECT)
+        if has_slider(name):
+            found["idle sliders"] = idle_sliders(page)
         page.set_viewport_size({"width": 390, "height": 800})
         page.evaluate(UNFOLD)
         settle(page)
         found |= page.evaluate(ON_A_PHONE)
         found["small labels"] = page.evaluate(SMALL_LABELS, figure_style())
-        return {kind: details for kind, details in found.items() if details}
+    return {kind: details for kind, details in found.items() if details}
 
 
 @pytest.fixture
-def faults(new_page, site, visit, settle):
-    return partial(find_faults, new_page, site, visit, settle)
+def faults(tab, site, visit, settle):
+    return partial(find_faults, tab, site, visit, settle)
+
+
+@pytest.fixture
+def spoiled(site_folder):
+    """A function that puts an altered copy of the front page beside it, and gives its name."""
+    name = "chapters/front/spoiled.html"
+
+    def write(old, new):
+        html = (site_folder / "chapters/front/question.html").read_text("utf-8")
+        (site_folder / name).write_text(html.replace(old, new), "utf-8")
+        return name
+
+    yield write
+    (site_folder / name).unlink(missing_ok=True)
 
 
 @pytest.mark.parametrize("name", [*PAGES, "index.html", "genindex.html", "search.html"])
@@ -110,67 +160,43 @@ def test_page(faults, name):
     assert faults(name) == {}
 
 
-def test_a_page_that_is_slow_to_parse_is_not_inspected_early(faults):
+def test_a_page_that_is_slow_to_parse_is_not_inspected_early(faults, spoiled):
     """These scripts hold up the parser for five seconds with no request, as a busy machine does."""
     busy = "<script>for (const end = Date.now() + 100; Date.now() < end; );</script>" * 50
-    slowed = ("</article>", busy + "</article>")
-    assert faults("chapters/front/question.html", slowed) == {}
+    assert faults(spoiled("</article>", busy + "</article>")) == {}
 
 
 @pytest.mark.parametrize(("old", "new"), CHAPTERS.items())
-def test_a_link_to_a_chapter_that_moved_keeps_its_anchor(new_page, site, old, new):
-    with new_page() as page:
-        page.goto(f"{site}{old}.html#overview", wait_until="commit")
-        page.wait_for_url(f"{site}{new}.html#overview", wait_until="commit")
-        page.locator("section#overview").wait_for()
+def test_a_link_to_a_chapter_that_moved_keeps_its_anchor(tab, new_page, site, old, new):
     with new_page(java_script_enabled=False) as page:
         page.goto(f"{site}{old}.html", wait_until="commit")
         page.wait_for_url(f"{site}{new}.html", wait_until="commit")
+    tab.goto(f"{site}{old}.html#overview", wait_until="commit")
+    tab.wait_for_url(f"{site}{new}.html#overview", wait_until="commit")
+    tab.locator("section#overview").wait_for()
 
 
 @pytest.mark.parametrize("name", SECTIONS)
-def test_a_link_to_a_section_that_moved_arrives_at_it(new_page, site, name):
-    with new_page() as page:
-        for place in SECTIONS[name].values():
-            other, _, anchor = place.partition("#")
-            assert f'id="{anchor}"' in page.request.get(f"{site}{other}.html").text()
-        old, place = next(iter(SECTIONS[name].items()))
-        page.goto(f"{site}{name}.html#{old}", wait_until="commit")
-        page.wait_for_url(site + place.replace("#", ".html#"), wait_until="commit")
-
-
-def has_slider(path):
-    return path.exists() and "SliderFigure(" in path.read_text("utf-8")
-
-
-@pytest.mark.parametrize(
-    "chapter",
-    [page[9:-5] for page in PAGES if has_slider((ROOT / page).with_suffix(".ipynb"))],
-)
-def test_each_slider_moves_a_curve(new_page, site, visit, chapter):
-    with new_page() as page:
-        visit(page, f"{site}chapters/{chapter}.html")
-        figure = page.locator("div.sliders")
-        assert figure.get_by_role("slider").count() >= 1
-        for slider in figure.get_by_role("slider").all():
-            seen = set()
-            for key in ("Home", "End"):
-                slider.press(key)
-                seen.add(figure.locator("svg").screenshot())
-            assert len(seen) == 2
+def test_a_link_to_a_section_that_moved_arrives_at_it(tab, site, name):
+    for place in SECTIONS[name].values():
+        other, _, anchor = place.partition("#")
+        assert f'id="{anchor}"' in tab.request.get(f"{site}{other}.html").text()
+    old, place = next(iter(SECTIONS[name].items()))
+    tab.goto(f"{site}{name}.html#{old}", wait_until="commit")
+    tab.wait_for_url(site + place.replace("#", ".html#"), wait_until="commit")
 
 
 @pytest.mark.parametrize(("chapter", "width"), [("returns/law", 240), ("back/notation", 390)])
-def test_a_table_says_when_it_is_cut(new_page, site, visit, chapter, width):
+def test_a_table_says_when_it_is_cut(tab, site, visit, chapter, width):
     """A cell's results fit a phone, so only a narrower window cuts them."""
-    with new_page(viewport={"width": width, "height": 800}) as page:
-        visit(page, f"{site}chapters/{chapter}.html")
-        cut = page.locator(".wide-table")
-        cut.first.wait_for()
-        note = cut.first.evaluate("box => getComputedStyle(box, '::before').content")
-        assert "Scroll sideways" in note
-        page.set_viewport_size({"width": 1600, "height": 800})
-        cut.first.wait_for(state="detached")
+    tab.set_viewport_size({"width": width, "height": 800})
+    visit(tab, f"{site}chapters/{chapter}.html")
+    cut = tab.locator(".wide-table")
+    cut.first.wait_for()
+    note = cut.first.evaluate("box => getComputedStyle(box, '::before').content")
+    assert "Scroll sideways" in note
+    tab.set_viewport_size({"width": 1600, "height": 800})
+    cut.first.wait_for(state="detached")
 
 
 @pytest.mark.parametrize(
@@ -188,7 +214,7 @@ def test_a_table_says_when_it_is_cut(new_page, site, visit, chapter, width):
         (("</article>", '<img src="SITEfigure.png"></article>'), "foreign"),
     ],
 )
-def test_a_spoiled_page_is_noticed(faults, site, spoil, kind):
+def test_a_spoiled_page_is_noticed(faults, spoiled, site, spoil, kind):
     # The same server by another name counts as another host.
     old, new = spoil[0], spoil[1].replace("SITE", site.replace("127.0.0.1", "localhost"))
-    assert kind in faults("chapters/front/question.html", (old, new))
+    assert kind in faults(spoiled(old, new))

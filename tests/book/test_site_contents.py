@@ -70,11 +70,10 @@ def test_a_citation_leads_to_its_entry_in_a_list_sorted_by_author(site_folder):
         ("the-command", "back/library.html#library-command"),
     ],
 )
-def test_a_link_into_the_single_page_of_the_reference_arrives(new_page, site, old, new):
-    with new_page() as page:
-        page.goto(f"{site}chapters/back/library.html#{old}", wait_until="commit")
-        page.wait_for_url(f"{site}chapters/{new}", wait_until="commit")
-        page.locator(":target").wait_for(state="attached")
+def test_a_link_into_the_single_page_of_the_reference_arrives(tab, site, old, new):
+    tab.goto(f"{site}chapters/back/library.html#{old}", wait_until="commit")
+    tab.wait_for_url(f"{site}chapters/{new}", wait_until="commit")
+    tab.locator(":target").wait_for(state="attached")
 
 
 def test_the_overview_leads_to_every_page_of_the_reference(site_folder):
