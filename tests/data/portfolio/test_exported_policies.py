@@ -97,3 +97,12 @@ def test_dates_of_birth_that_a_spreadsheet_saved_as_numbers(today):
     file = io.StringIO("contract,Date of birth,amount\nannuity,20165,100\n")
     with pytest.raises(ValueError, match=r"row 2 .* format it as dates"):
         lr.read_policies(file, today=today)
+
+
+def test_a_product_that_is_called_deferred_needs_its_deferral():
+    text = "contract,age,amount{}\nDeferred annuity,70,950{}\n"
+    contracts = {"Deferred annuity": "annuity"}
+    with pytest.warns(UserWarning, match="'Deferred annuity' but no deferral"):
+        lr.read_policies(io.StringIO(text.format("", "")), contracts=contracts)
+    policies = lr.read_policies(io.StringIO(text.format(",deferral", ",5")), contracts=contracts)
+    assert policies.values(CURVE, LAW).item() == pytest.approx(value(deferral=5))

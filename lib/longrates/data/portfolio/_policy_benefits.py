@@ -111,6 +111,16 @@ def checked_codes(contracts: Mapping[object, str] | None) -> dict[str, str]:
     return {label(str(code)): kind for code, kind in (contracts or {}).items()}
 
 
+def doubt_deferred(table: Table, cells: pd.Series) -> None:
+    """Warn of a product whose name says that it is deferred, in a file with no deferral."""
+    if names := [name for name in map(str, cells.unique()) if "deferred" in name.lower()]:
+        warn(
+            f"{table.name} has the product {names[0]!r} but no deferral, so every policy is valued "
+            "as if it started now: add a column deferral with the years until each one starts, or "
+            "name yours as columns={'deferral': ...}"
+        )
+
+
 def decoded(table: Table, cells: pd.Series, contracts: dict[str, str]) -> np.ndarray | pd.Series:
     """Each row's kind of contract, from its product code."""
     texts = np.asarray(cells, dtype=object)

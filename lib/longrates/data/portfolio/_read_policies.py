@@ -113,8 +113,9 @@ def read_policies(
     Warns
     -----
     UserWarning
-        If rows were left out as notes or totals, if a row's amount is the sum of other rows, or if
-        a column may not be in the unit in which it is read.
+        If rows were left out as notes or totals, if a row's amount is the sum of other rows, if
+        a column may not be in the unit in which it is read, or if a product is called deferred
+        and there is no deferral.
 
     Examples
     --------
@@ -197,6 +198,8 @@ def read_policies(
             frame, headings, mark = _frame(cells, places, counted, filled, decimal, unsure)
     ignored = [headings[i] for i in sorted(unwanted - {*places.values()}) if i in headings]
     if "contract" in places:
+        if kinds and "deferral" not in {*places, *filled}:
+            _policy_benefits.doubt_deferred(table, frame["contract"])
         frame["contract"] = _policy_benefits.decoded(table, frame["contract"], kinds)
     if "escalation" in places:
         frame["escalation"] = _policy_benefits.escalations(
