@@ -27,6 +27,20 @@ def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.fixture(scope="module")
+def full_copy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("full")
+    assert copy(folder) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def student_copy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("class")
+    assert copy(folder, "--student") == 0
+    return folder
+
+
 def test_the_copy_is_whole(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["lab", "--copy-only"]) == 0
@@ -49,9 +63,9 @@ def test_a_checkout_is_this_edition_but_not_for_students(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["lab", "book"])
-def test_a_readers_changes_survive(tmp_path, capsys, monkeypatch, command):
+def test_a_readers_changes_survive(full_copy, tmp_path, capsys, monkeypatch, command):
     monkeypatch.setattr("longrates.publishing._build.build", lambda *_, **__: "index.html")
-    copy(tmp_path)
+    shutil.copytree(full_copy, tmp_path, dirs_exist_ok=True)
     changed, removed = notebooks(tmp_path)[:2]
     changed.write_text("my work")
     before = snapshot(tmp_path)
@@ -62,9 +76,9 @@ def test_a_readers_changes_survive(tmp_path, capsys, monkeypatch, command):
     assert changed.name in kept
 
 
-@pytest.mark.parametrize("options", [[], ["--student"]])
-def test_renaming_a_chapter_restores_it_and_keeps_the_readers_work(tmp_path, options):
-    copy(tmp_path, *options)
+@pytest.mark.parametrize("kind", ["full_copy", "student_copy"])
+def test_renaming_a_chapter_restores_it_and_keeps_the_readers_work(request, tmp_path, kind):
+    shutil.copytree(request.getfixturevalue(kind), tmp_path, dirs_exist_ok=True)
     path = tmp_path / "chapters/adjusted/treasuries.ipynb"
     published, notebook = path.read_bytes(), nbformat.read(path, as_version=4)
     notebook.cells = [cell for cell in notebook.cells if not cell.get("outputs")]
@@ -105,24 +119,17 @@ def test_a_file_is_no_folder(tmp_path, capsys):
     assert "notes" in capsys.readouterr().err
 
 
-def test_students_never_get_a_folder_with_solutions(tmp_path, capsys):
-    copy(tmp_path / "full")
+def test_students_never_get_a_folder_with_solutions(full_copy, student_copy, tmp_path, capsys):
+    shutil.copytree(full_copy, tmp_path / "full")
     before = snapshot(tmp_path)
     assert copy(tmp_path / "full", "--student") == 1
     assert "has its solutions" in capsys.readouterr().err
     assert snapshot(tmp_path) == before
 
-    copy(tmp_path / "class", "--student")
+    shutil.copytree(student_copy, tmp_path / "class")
     before = snapshot(tmp_path)
     assert copy(tmp_path / "class") == copy(tmp_path / "class", "--student") == 0
     assert snapshot(tmp_path) == before
-
-
-@pytest.fixture(scope="module")
-def student_copy(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("class")
-    assert copy(folder, "--student") == 0
-    return folder
 
 
 def split(path):
@@ -164,10 +171,9 @@ def test_no_solution_is_left_for_students(student_copy, path):
     assert len(captions) == sum("figure" in cell.metadata.get("mystnb", {}) for cell in outside)
 
 
-@pytest.mark.parametrize("options", [[], ["--student"]])
-def test_no_copy_has_a_check(tmp_path, options):
-    assert copy(tmp_path, *options) == 0
-    for path in notebooks(tmp_path):
+@pytest.mark.parametrize("kind", ["full_copy", "student_copy"])
+def test_no_copy_has_a_check(request, kind):
+    for path in notebooks(request.getfixturevalue(kind)):
         for cell in nbformat.read(path, as_version=4).cells:
             assert "remove-cell" not in cell.metadata.get("tags", [])
             assert cell.cell_type != "code" or "assert" not in cell.source
