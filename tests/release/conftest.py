@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tarfile
 import tomllib
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -44,17 +45,23 @@ def unpack(commit, folder):
     return Release(folder)
 
 
+@pytest.fixture(scope="session")
+def unpacked(tmp_path_factory):
+    """A function that gives the release at a commit, and unpacks each only once."""
+    return cache(lambda commit: unpack(commit, tmp_path_factory.mktemp("release")))
+
+
 @pytest.fixture(scope="session", params=RELEASES)
-def release(request, tmp_path_factory):
-    return unpack(request.param, tmp_path_factory.mktemp("release"))
+def release(request, unpacked):
+    return unpacked(request.param)
 
 
 @pytest.fixture(scope="session", params=RELEASES[:1])
-def first_release(request, tmp_path_factory):
-    return unpack(request.param, tmp_path_factory.mktemp("release"))
+def first_release(request, unpacked):
+    return unpacked(request.param)
 
 
 @pytest.fixture(scope="session", params=RELEASES[1:])
-def later_release(request, tmp_path_factory):
+def later_release(request, unpacked):
     """A release after the first, which had no `Workbench`, no record and no programs in `docs`."""
-    return unpack(request.param, tmp_path_factory.mktemp("release"))
+    return unpacked(request.param)

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from functools import cache
 
 import nbformat
 import pytest
@@ -34,6 +35,28 @@ def this_edition(folder, *options):
     return files(folder)
 
 
+@pytest.fixture(scope="module")
+def new_files(tmp_path_factory):
+    """A function that gives the files of a new copy of this edition, made once for each kind."""
+    return cache(lambda *options: this_edition(tmp_path_factory.mktemp("new"), *options))
+
+
+@pytest.fixture(scope="module")
+def copy_release(tmp_path_factory):
+    """A function that fills a folder with a release's copy. The release writes each kind once."""
+
+    @cache
+    def written(release, *options):
+        folder = tmp_path_factory.mktemp("old")
+        release.python("-c", release.script, "lab", folder, "--copy-only", *options)
+        return folder
+
+    def fill(release, folder, *options):
+        shutil.copytree(written(release, *options), folder, dirs_exist_ok=True)
+
+    return fill
+
+
 def revised(old, new):
     """The files whose text or code differs between two editions. There may be none."""
     both = (old.keys() & new.keys()) - {RECORD}
@@ -63,9 +86,11 @@ def work_in(folder, release):
 
 
 @pytest.mark.parametrize("options", [[], ["--student"]])
-def test_an_update_gives_this_edition_and_keeps_the_readers_work(release, tmp_path, options):
-    release.python("-c", release.script, "lab", old := tmp_path / "old", "--copy-only", *options)
-    new = this_edition(tmp_path / "new", *options)
+def test_an_update_gives_this_edition_and_keeps_the_readers_work(
+    release, copy_release, new_files, tmp_path, options
+):
+    copy_release(release, old := tmp_path / "old", *options)
+    new = new_files(*options)
     changes = revised(files(old), new)
     work_in(old, release)
     before = files(old)
@@ -84,8 +109,10 @@ def test_an_update_gives_this_edition_and_keeps_the_readers_work(release, tmp_pa
     assert [name for name in after | expected if after.get(name) != expected.get(name)] == []
 
 
-def test_a_reader_may_keep_a_markdown_page_that_a_notebook_has_replaced(release, tmp_path):
-    release.python("-c", release.script, "lab", tmp_path, "--copy-only")
+def test_a_reader_may_keep_a_markdown_page_that_a_notebook_has_replaced(
+    release, copy_release, tmp_path
+):
+    copy_release(release, tmp_path)
     for name in ("_toc.yml", "chapters/back/conclusion.md"):
         (tmp_path / name).write_bytes((tmp_path / name).read_bytes() + b"\n# Mine\n")
     mine = files(tmp_path)["chapters/back/conclusion.md"]
@@ -96,8 +123,8 @@ def test_a_reader_may_keep_a_markdown_page_that_a_notebook_has_replaced(release,
     assert "chapters/back/conclusion.ipynb" not in after
 
 
-def test_a_released_page_or_label_that_has_moved_has_a_redirect(release, tmp_path):
-    release.python("-c", release.script, "lab", tmp_path, "--copy-only")
+def test_a_released_page_or_label_that_has_moved_has_a_redirect(release, copy_release, tmp_path):
+    copy_release(release, tmp_path)
     lost = []
     for old in [*notebooks(tmp_path), *tmp_path.glob("chapters/*/*.md")]:
         name = old.relative_to(tmp_path).with_suffix("").as_posix()
@@ -119,8 +146,10 @@ def test_each_heading_of_a_released_library_reference_has_a_redirect(release):
     assert anchors(release.folder) - anchors(source()) <= SECTIONS["chapters/back/library"].keys()
 
 
-def test_the_hashes_in_a_copys_record_are_still_those_of_its_files(later_release, tmp_path):
-    later_release.python("-c", later_release.script, "lab", tmp_path, "--copy-only")
+def test_the_hashes_in_a_copys_record_are_still_those_of_its_files(
+    later_release, copy_release, tmp_path
+):
+    copy_release(later_release, tmp_path)
     given = files(tmp_path)
     recorded = json.loads(given.pop(RECORD))["written"]
     assert EDITED in recorded

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tomllib
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -22,6 +23,12 @@ from longrates.data._publishers import SOURCES, missing
 from longrates.publishing._record import in_order
 
 DESCRIBE = Path(__file__).with_name("describe.py")
+
+
+@cache
+def python_today(*arguments):
+    """What Python prints with this edition's library, whichever release it is compared with."""
+    return subprocess.check_output([sys.executable, *arguments], text=True)
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +61,7 @@ def breaks(old, new):
 
 
 def test_no_public_name_or_parameter_is_gone_or_newly_required(released):
-    today = json.loads(subprocess.check_output([sys.executable, DESCRIBE]))
+    today = json.loads(python_today(DESCRIBE))
     assert not list(breaks(released, today))
 
 
@@ -78,7 +85,7 @@ def test_a_break_is_noticed(released, spoil, noticed):
 def test_the_commands_flags_are_kept_under_the_releases_own_script(release):
     for command in ([], ["lab"], ["book"]):
         asked = ["-c", release.script, *command, "--help"]
-        helps = release.python(*asked), subprocess.check_output([sys.executable, *asked], text=True)
+        helps = release.python(*asked), python_today(*asked)
         before, now = (set(re.findall(r"--[\w-]+", text)) for text in helps)
         assert before
         assert before <= now
