@@ -4,6 +4,7 @@ The compiler vectorises a loop over a row only after tests of its length and of 
 of twenty entries those take longer than the arithmetic, so here the vectors are explicit.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir  # type: ignore[import-untyped]  # Numba's own code generator
@@ -14,8 +15,7 @@ from numba.extending import intrinsic
 LANES = 8  # a processor with shorter vectors takes them in parts
 
 
-@intrinsic
-def combine_rows(_: Any, rows: Any, first: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
+def _combine_rows(_: Any, rows: Any, first: Any, a: Any, i: Any, b: Any, j: Any) -> Any:
     """``rows[i] = a * rows[i] + b * rows[j]``, in the `LANES` columns from `first` on.
 
     `rows` is a C-contiguous matrix of floats. Nothing checks that it has those columns.
@@ -41,3 +41,7 @@ def combine_rows(_: Any, rows: Any, first: Any, a: Any, i: Any, b: Any, j: Any) 
 
     index, number = types.intp, types.float64
     return types.void(number[:, ::1], index, number, index, number, index), generate
+
+
+# Numba supplies the first argument, which its own annotations do not say.
+combine_rows: Callable[..., None] = intrinsic(_combine_rows)
