@@ -1,8 +1,10 @@
 """Write the folder of an nbgrader course."""
 
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import nbformat
@@ -27,4 +29,6 @@ def write_sets(folder: Path, seed: str) -> None:
         source.mkdir(parents=True)
         nbformat.write(notebook(cells), source / f"{name}.ipynb")
     command = [sys.executable, "-m", "nbgrader", "generate_assignment", "*", "--log-level=WARN"]
-    subprocess.run(command, cwd=folder, check=True)
+    # nbgrader creates its gradebook with the program alembic, and make activates no environment.
+    programs = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    subprocess.run(command, cwd=folder, check=True, env=os.environ | {"PATH": programs})
