@@ -185,7 +185,8 @@ def test_an_edited_copy_runs_and_builds_and_then_updates_and_builds(release, tmp
     assert "own note." in page(EDITED)
     assert "Mine: 0.0498" in page(EDITED)
     shutil.rmtree(copy / "_build")
-    assert files(copy) == before
+    after = files(copy)
+    assert [name for name in before | after if before.get(name) != after.get(name)] == []
 
     # Every chapter of both editions has run, above or in its own test.
     assert main(["lab", str(copy), "--update", "--copy-only"]) == 0

@@ -106,10 +106,16 @@ class Copy:
         """Write the files that the folder lacks. An earlier edition's copy gains no new chapter."""
         missing = [name for name in self.files if name not in self.found]
         if CONTENTS in self.found and self.is_earlier(CONTENTS):
+            # Only this edition's settings name its new styles, scripts and templates.
+            has_old_settings = SETTINGS in self.found and self.is_earlier(SETTINGS)
             missing = [
                 name
                 for name in missing
-                if name in self.record.written or not name.endswith(PAGES) or self.lists(name)
+                if name in self.record.written
+                or self.lists(name)
+                or not (
+                    name.endswith(PAGES) or (has_old_settings and name.startswith("chapters/_"))
+                )
             ]
         if missing:
             self.save_record()  # so that a student's copy is one from its first file
