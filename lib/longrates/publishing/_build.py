@@ -1,6 +1,5 @@
 """Build the site and the PDF."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -135,7 +134,7 @@ def _report_warnings(copy: Path) -> None:
     """
     for path in notebooks(copy):
         with suppress(ValueError, KeyError):  # Sphinx names a broken file, if the book has it
-            notebook = json.loads(path.read_text(encoding="utf-8"))
+            notebook = read_notebook(path)
             for cell in (cell for cell in notebook["cells"] if "outputs" in cell):
                 for output in [out for out in cell["outputs"] if out.get("name") == "stderr"]:
                     print(f"{path.relative_to(copy)} warns: {''.join(output['text']).strip()}")

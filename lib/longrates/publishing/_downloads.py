@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from longrates.publishing._chapters import Json, as_json
+from longrates.publishing._chapters import Json, as_json, read_notebook
 from longrates.publishing._check_cells import without_checks
 from longrates.publishing._lab_pages import LabPages
 from longrates.publishing._listed import built_pages
@@ -24,7 +24,7 @@ def replace_downloads(root: Path, staged: Path, site: Path) -> None:
         if page.suffix == ".ipynb":
             notebook = without_checks(json.loads(text))
             notebook = lab.notebook(name, notebook) if lab else notebook
-            text = as_json(_with_outputs(notebook, json.loads(page.read_bytes())))
+            text = as_json(_with_outputs(notebook, read_notebook(page)))
         elif lab:
             text = lab.prose(name, text)
         download.write_bytes(text.encode())
